@@ -2,7 +2,7 @@ import { join, resolve } from 'node:path';
 import { UsageError } from '../errors.js';
 import { convertDatasets } from '../local/convert.js';
 import { type DatasetManifest, MANIFEST_FILE } from '../pipeline/model.js';
-import { type Dataset, mapPaths, nameFromFile } from '../project/options.js';
+import { type Dataset, mapPaths, nameFromFile, overlay } from '../project/options.js';
 import { datasetFromFlags, type Flags } from './dataset-flags.js';
 import { complain, count, ProgressBar, size, table } from './terminal.js';
 
@@ -31,7 +31,7 @@ export async function convert(
   return manifest.datasets.every(({ status }) => status === 'ok') ? 0 : 1;
 }
 
-/** Flags given with a project override the same key of every dataset. */
+/** Flags given with a project override the same key of every dataset, and add to its masks. */
 async function projectDatasets(file: string, flags: Flags): Promise<Dataset[]> {
   const own = ['name', 'copybook', 'ddl', 'loadCard', 'table'].find((key) => key in flags);
   if (own) throw new UsageError(`--${own} is for a single data file.\n  In a project each dataset has its own ${own}.`);
@@ -39,7 +39,7 @@ async function projectDatasets(file: string, flags: Flags): Promise<Dataset[]> {
   const { readProject } = await import('../local/project-file.js');
   const { datasets } = readProject(file);
   if (datasets.length === 0) throw new UsageError(`${file} has no datasets\n  \`ironlake spark\` reads its sources.`);
-  return datasets.map((dataset) => datasetFromFlags({ ...dataset, ...flags }));
+  return datasets.map((dataset) => datasetFromFlags(overlay(dataset, flags)));
 }
 
 function summary(datasets: DatasetManifest[], out: string, seconds: number): string {

@@ -7,6 +7,7 @@ import { scriptWith, translateScript } from '../sql/translate/index.js';
 import { type Column, fold } from '../sql/translate/scope.js';
 import { identifier, logicalType, UNKNOWN } from '../sql/translate/value.js';
 import { compile } from './compile.js';
+import { withPresentMasks } from './masks.js';
 import { loadLayout, readText, withStated } from './sources.js';
 import type { Store } from './store.js';
 
@@ -45,7 +46,7 @@ async function silverColumns(project: Project, name: string, store: Store): Prom
   const { dataset, table: part = '' } = table ? originOf(project, name, table) : {};
   if (!table || !dataset || table.xml) return undefined;
   const { layout } = await loadLayout(dataset, store);
-  const { tables } = compile(withStated(dataset, layout), layout);
+  const { tables } = compile(withStated(withPresentMasks(dataset, layout).dataset, layout), layout);
   const plan = tables.find((one) => fold(one.name).endsWith(part.replaceAll('-', '_')))?.plan;
   const added = Object.keys(table.columns).map((column) => ({ name: column, type: UNKNOWN }));
   return (

@@ -1,5 +1,7 @@
 import { createHmac } from 'node:crypto';
-import { IronlakeError } from '../errors.js';
+import { IronlakeError, printable } from '../errors.js';
+import { Lookup } from '../layout/lookup.js';
+import type { Layout } from '../layout/model.js';
 import type { Dataset } from '../project/options.js';
 
 /** A shorter key could be guessed, and nine-digit numbers then tried one by one. */
@@ -15,6 +17,23 @@ export function checkMaskKey(dataset: Dataset, key: string | undefined): void {
     `${dataset.name}: a hash mask needs a secret key of at least ${LEAST_KEY_LENGTH} characters.\n` +
       '  Set IRONLAKE_MASK_KEY, say to the output of `openssl rand -hex 32`, and keep it: joins need the same key each time.',
   );
+}
+
+/** The dataset without those of its optional masks that name no field, and a warning for each. */
+export function withPresentMasks(
+  { optionalMask = [], ...dataset }: Dataset,
+  layout: Layout,
+): { dataset: Dataset; warnings: string[] } {
+  if (!dataset.mask) return { dataset, warnings: [] };
+  const lookup = new Lookup(layout);
+  const absent = optionalMask.filter((name) => lookup.all(name).length === 0);
+  const mask = Object.fromEntries(Object.entries(dataset.mask).filter(([name]) => !absent.includes(name)));
+  return {
+    dataset: { ...dataset, mask },
+    warnings: absent.map(
+      (name) => `the mask on ${printable(name)} in defaults does nothing here: the layout has no such field`,
+    ),
+  };
 }
 
 /** Tells keys apart without giving them away. */

@@ -5,7 +5,7 @@ import { maxLength } from '../layout/model.js';
 import type { Dataset } from '../project/options.js';
 import { type Framing, strideOf } from '../records/framing.js';
 import { compile } from './compile.js';
-import { withoutData } from './masks.js';
+import { withoutData, withPresentMasks } from './masks.js';
 import type { Plan } from './model.js';
 import { takeSample } from './sample.js';
 import { loadLayout, withStated } from './sources.js';
@@ -23,9 +23,10 @@ export async function planLoad(given: Dataset, store: Store, defaults: { chunkSi
   if (given.trailerCopybook)
     Object.assign(texts, (await loadLayout({ ...given, copybook: given.trailerCopybook }, store)).texts);
   const skipTrailer = given.skipTrailer || Math.min(1, trailerFields(given).length);
+  const masked = withPresentMasks(given, layout);
   const { dataset, warnings, misfit } = senseDiscreetly(
     sample,
-    { ...withStated(given, layout), skipTrailer, compression: sample.gzip ? 'gzip' : 'none' },
+    { ...withStated(masked.dataset, layout), skipTrailer, compression: sample.gzip ? 'gzip' : 'none' },
     asFramed(layout),
   );
   const compiled = compile(dataset, layout);
@@ -61,7 +62,7 @@ export async function planLoad(given: Dataset, store: Store, defaults: { chunkSi
     scan: records === undefined ? chunks > 1 || skipTrailer > 0 : chunks > 1 && dataset.parent !== undefined,
     tables: compiled.tables.map(({ name, plan }) => ({ name, format: dataset.format, schema: schemaOf(plan.nodes) })),
     trailerTotals: planTrailer(dataset, texts, compiled),
-    warnings: [...(layout.stated?.warnings ?? []), ...(layout.delimiters ? [] : warnings)],
+    warnings: [...masked.warnings, ...(layout.stated?.warnings ?? []), ...(layout.delimiters ? [] : warnings)],
     misfit: layout.delimiters ? undefined : misfit,
   };
 }

@@ -166,6 +166,9 @@ export const datasetSchema = z.strictObject({
     repeat: '=',
     help: 'keeps the bytes of a field or group out of all output; hash is keyed by IRONLAKE_MASK_KEY',
   }),
+  optionalMask: listOf(text)
+    .optional()
+    .describe('those of the masks that are passed over, with a warning, if the layout has no such field'),
   key: option(listOf(text).optional(), {
     value: 'COLUMN',
     repeat: 'list',
@@ -230,6 +233,25 @@ export function readDataset(raw: Record<string, unknown>, spell: (key: string) =
   if (!result.success) return problemOf(result.error, Object.keys(datasetSchema.shape), spell);
   return descriptionProblem(result.data, spell) ?? result.data;
 }
+
+/** Options laid over others: each key replaces the one beneath it, but masks add up. */
+export function overlay(under: Record<string, unknown>, over: Record<string, unknown>): Record<string, unknown> {
+  const both = isMapping(under.mask) && isMapping(over.mask) && { mask: { ...under.mask, ...over.mask } };
+  return { ...under, ...over, ...both };
+}
+
+/** A dataset with masks of its own often has another layout than those that the defaults were written for. */
+export function withDefaults(defaults: Record<string, unknown>, own: Record<string, unknown>): Record<string, unknown> {
+  const { mask } = own;
+  const optionalMask =
+    isMapping(defaults.mask) && isMapping(mask)
+      ? Object.keys(defaults.mask).filter((name) => !Object.hasOwn(mask, name))
+      : [];
+  return { ...(optionalMask.length > 0 && { optionalMask }), ...overlay(defaults, own) };
+}
+
+const isMapping = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 function descriptionProblem(dataset: Dataset, spell: (key: string) => string): Problem | undefined {
   const { copybook, ddl, loadCard, unload } = dataset;

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { errorAt, IronlakeError, messageOf, type Place } from '../errors.js';
 import { decodeText } from '../text/read.js';
 import { goldSchema, medallionProblem, silverSchema, sparkSchema, withSilverKeys } from './medallion.js';
-import { type Dataset, type Problem, problemOf, readDataset } from './options.js';
+import { type Dataset, type Problem, problemOf, readDataset, withDefaults } from './options.js';
 import { sourcesSchema } from './sources.js';
 import { integer, mapOf, NAME, text } from './values.js';
 
@@ -58,7 +58,7 @@ export function parseProject(bytes: Uint8Array, file: string): Project {
 
   const taken = new Set<string>();
   const read = Object.entries(datasets).map(([key, entry]) => {
-    const dataset = readDataset({ name: key, ...defaults, ...entry }, String);
+    const dataset = readDataset({ name: key, ...withDefaults(defaults, entry) }, String);
     if ('cause' in dataset) {
       const own = dataset.path[0] as string;
       return fail({

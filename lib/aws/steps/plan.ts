@@ -55,8 +55,8 @@ export async function planStep(event: unknown, services: Services): Promise<Plan
     plan.warnings.push(`chunkSize ${wanted} does not suit this file on AWS: ${chunkSize} was used`);
   checkUnsplitSize(plan);
 
-  const maskKey = needsMaskKey(dataset) ? await services.maskKey() : undefined;
-  checkMaskKey(dataset, maskKey);
+  const maskKey = needsMaskKey(plan.dataset) ? await services.maskKey() : undefined;
+  checkMaskKey(plan.dataset, maskKey);
   const sequencer = info.versionId && info.versionId === object['version-id'] ? object.sequencer : undefined;
   const claim = claimOf(load, plan, { key, version: info.version, modified: info.modified, sequencer }, maskKey);
   if (Object.keys({ ...project.silver, ...project.gold }).length > 0) claim.spark = true;
