@@ -20,6 +20,9 @@ SETTINGS = {
     "spark.sql.legacy.timeParserPolicy": "CORRECTED",
     # Otherwise ${...} in a user's SQL would read the job's environment.
     "spark.sql.variable.substitute": "false",
+    # Spark 3.5.4 frees each batch's vectors (SPARK-50235), and Iceberg 1.7.1's Arrow reader goes on using them.
+    # Glue 5.0 has that pair, so a read of over 5,000 rows would crash the JVM or read freed memory.
+    "spark.sql.iceberg.vectorization.enabled": "false",
 }
 
 

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { describe, expect, it } from 'vitest';
@@ -8,6 +8,27 @@ import { CLI, ironlake, scratch } from '../../support/cli.js';
 import { hasSpark, QUICK_JAVA } from '../../support/spark.js';
 
 describe.runIf(hasSpark())('ironlake spark', () => {
+  // With Spark's own settings: only generated code frees the vectors, and only past one batch of 5,000 rows.
+  it('merges a second load into 12,000 rows', () => {
+    const lines = (count, seq) => Array.from({ length: count }, (_, id) => `${id},${seq},"v${seq} ${id}"\n`).join('');
+    const cwd = scratch({
+      'T.ddl': 'CREATE TABLE T (ID BIGINT NOT NULL, SEQ BIGINT NOT NULL, V VARCHAR(40)) CCSID UNICODE;',
+      't.del': lines(12_000, 1),
+      'ironlake.yaml': `datasets: {t: {data: t.del, ddl: T.ddl, unload: delimited, mode: append}}
+silver: {t: {key: ID, sequence: SEQ, history: true}}`,
+    });
+    const load = () => ironlake(['spark', 'ironlake.yaml', '--out', 'out'], { cwd });
+    expect(load().status).toBe(0);
+    writeFileSync(join(cwd, 't.del'), lines(10, 2));
+    expect(load().status).toBe(0);
+    const rows = (sql) =>
+      ironlake(['query', 'out', sql, '--format', 'csv'], { cwd }).stdout.trim().split('\n').slice(1);
+    expect(rows('SELECT V FROM silver_t ORDER BY ID')).toEqual(
+      Array.from({ length: 12_000 }, (_, id) => `v${id < 10 ? 2 : 1} ${id}`),
+    );
+    expect(rows('SELECT count(*) FROM history_t')).toEqual(['12010']);
+  });
+
   it("gives the XML example the averages of its generator's values, once, when two runs start together", async () => {
     expect(readFileSync('examples/employment/REPORTS.del', 'utf8')).toBe(employmentUnload());
     const out = join(scratch(), 'the lake');
