@@ -1,41 +1,23 @@
 // Each folder under lib/ and the folders it may import. docs/architecture.md explains them.
-const engine = [
-  'schema',
-  'text',
-  'layout',
-  'copybook',
-  'sql',
-  'db2',
-  'records',
-  'codec',
-  'encode',
-  'generate',
-  'output',
-  'inspect',
-  'project',
-];
+const core = ['model', 'text', 'options', 'layouts', 'input', 'engine', 'output', 'detect', 'load'];
 const rooms = {
-  schema: [],
-  text: [],
-  layout: ['schema'],
-  copybook: ['layout', 'text'],
-  sql: ['schema', 'text'],
-  db2: ['schema', 'text', 'layout', 'sql'],
-  records: ['layout'],
-  codec: ['schema', 'layout', 'text', 'records'],
-  encode: ['text', 'layout', 'codec'],
-  generate: ['text', 'layout', 'codec', 'encode'],
-  output: ['schema', 'codec'],
-  inspect: ['schema', 'text', 'layout', 'copybook', 'records', 'codec', 'project'],
-  project: ['schema', 'text', 'layout', 'sql', 'records', 'codec'],
-  pipeline: engine,
-  local: [...engine, 'pipeline'],
-  lake: ['schema', 'project', 'pipeline', 'local'],
-  verify: ['layout', 'codec', 'encode', 'pipeline', 'local', 'lake'],
-  report: ['schema', 'layout', 'pipeline', 'lake', 'verify'],
-  aws: ['schema', 'text', 'project', 'pipeline'],
-  infra: ['project'],
-  cli: [...engine, 'pipeline', 'local', 'lake', 'verify', 'report', 'aws'],
+  model: [],
+  text: ['model'],
+  schemas: ['model'],
+  sql: ['model', 'text', 'schemas'],
+  options: ['model', 'text', 'schemas', 'sql'],
+  layouts: ['model', 'text', 'sql', 'options'],
+  input: ['model', 'options'],
+  engine: ['model', 'text', 'options', 'input'],
+  reference: ['model', 'text', 'engine'],
+  output: ['model', 'schemas', 'engine'],
+  detect: ['model', 'text', 'options', 'input', 'engine'],
+  load: core,
+  local: core,
+  tools: [...core, 'schemas', 'sql', 'reference', 'local'],
+  aws: ['model', 'text', 'schemas', 'options', 'input', 'output', 'load'],
+  infra: ['model', 'options'],
+  cli: [...core, 'sql', 'tools', 'local', 'aws'],
 };
 
 const only = (name, from, allowed) => ({
@@ -48,8 +30,8 @@ const only = (name, from, allowed) => ({
 module.exports = {
   forbidden: [
     ...Object.entries(rooms).map(([room, allowed]) => only(room, `^lib/${room}/`, allowed)),
-    only('lambda', '^lambda/', ['aws', 'pipeline']),
-    only('bin', '^bin/', ['infra', 'cli']),
+    only('lambda', '^lambda/', ['model', 'aws', 'load']),
+    only('bin', '^bin/', ['model', 'infra', 'cli']),
     {
       name: 'unlisted-folder',
       severity: 'error',
@@ -65,5 +47,5 @@ module.exports = {
     },
     { name: 'sdk-in-aws-only', severity: 'error', from: { pathNot: '^(lib/aws|lambda)/' }, to: { path: '@aws-sdk/' } },
   ],
-  options: { parser: 'swc', doNotFollow: { path: 'node_modules' }, exclude: { path: '^lib/codec/kernels/' } },
+  options: { parser: 'swc', doNotFollow: { path: 'node_modules' }, exclude: { path: '^lib/engine/kernels/' } },
 };

@@ -1,6 +1,6 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { Arena } from '../lib/codec/arena.js';
-import { checksumIn } from '../lib/codec/checksum.js';
+import { Arena } from '../lib/engine/batch/arena.js';
+import { checksumIn } from '../lib/engine/batch/checksum.js';
 
 const PIECE = 2 ** 18;
 

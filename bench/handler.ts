@@ -1,10 +1,10 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
+import { convertChunk } from '../lib/load/chunk.js';
+import { planLoad } from '../lib/load/plan.js';
+import { spanAt } from '../lib/load/spans.js';
 import { FileStore } from '../lib/local/file-store.js';
-import { convertChunk } from '../lib/pipeline/chunk.js';
-import { planLoad } from '../lib/pipeline/plan.js';
-import { spanAt } from '../lib/pipeline/spans.js';
-import { datasetSchema } from '../lib/project/options.js';
+import { datasetSchema } from '../lib/options/options.js';
 import { loopbackProcessEnvironment } from '../scripts/local/loopback.js';
 
 const RATE = 80;

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { table } from '../lib/cli/terminal.js';
 import { inParallel } from '../lib/local/pool.js';
-import { chartOf } from '../lib/report/chart.js';
+import { chartOf } from '../lib/tools/report/chart.js';
 import { floor } from './floor.js';
 import { timeHandler } from './handler.js';
 import { COBRIX_VERSION, cobrix, convert, convertTwice, hasCobrix, time, verify } from './measure.js';

@@ -1,6 +1,6 @@
 import { App } from 'aws-cdk-lib';
-import { IronlakeError } from '../lib/errors.js';
 import { addStacks } from '../lib/infra/stacks.js';
+import { IronlakeError } from '../lib/model/problem.js';
 
 try {
   const app = new App();

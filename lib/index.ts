@@ -1,5 +1,3 @@
-export { IronlakeError } from './errors.js';
-export type { LayoutReport as Layout } from './layout/report.js';
 export {
   convert,
   type DatasetOptions,
@@ -8,12 +6,14 @@ export {
   type Row,
   readRows,
   type Value,
-} from './local/library.js';
-export type { DatasetManifest } from './pipeline/model.js';
-export { type ConvertedSchema, convertSchema, type SchemaOptions } from './pipeline/schema.js';
+} from './library.js';
+export type { DatasetManifest } from './load/model.js';
+export type { LayoutReport as Layout } from './model/layout-report.js';
+export { IronlakeError } from './model/problem.js';
 export {
   type TranslatedStatement,
   type TranslateOptions,
   type Translation,
   translateSql,
 } from './sql/translate/index.js';
+export { type ConvertedSchema, convertSchema, type SchemaOptions } from './tools/schema/index.js';

@@ -5,8 +5,8 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 
-const SOURCE = 'lib/codec/kernels';
-const TARGET = 'lib/codec/generated/kernels.ts';
+const SOURCE = 'lib/engine/kernels';
+const TARGET = 'lib/engine/generated/kernels.ts';
 const FLAGS = [
   '-O3',
   '--debug',
@@ -25,17 +25,22 @@ const FLAGS = [
 export function buildKernels(): void {
   const compiler = createRequire(import.meta.url).resolve('assemblyscript/package.json');
   // A decorator on a function is AssemblyScript only; as a comment it leaves the file fit for the linter.
-  const sources = readdirSync(SOURCE).map((name) => ({
-    name,
-    text: readFileSync(join(SOURCE, name), 'utf8').replace(/^\/\/ @inline$/gm, '@inline'),
-  }));
+  const sources = readdirSync(SOURCE, { recursive: true, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.ts'))
+    .map((name) => ({
+      name,
+      text: readFileSync(join(SOURCE, name), 'utf8').replace(/^\/\/ @inline$/gm, '@inline'),
+    }));
   const inputs = JSON.stringify([sources, FLAGS, readFileSync(compiler, 'utf8')]);
   const stamp = `// ${createHash('sha256').update(inputs).digest('hex')}\n`;
   if (existsSync(TARGET) && readFileSync(TARGET, 'utf8').startsWith(stamp)) return;
 
   const folder = mkdtempSync(join(tmpdir(), 'ironlake-kernels-'));
   try {
-    for (const { name, text } of sources) writeFileSync(join(folder, name), text);
+    for (const { name, text } of sources) {
+      mkdirSync(dirname(join(folder, name)), { recursive: true });
+      writeFileSync(join(folder, name), text);
+    }
     const asc = join(dirname(compiler), 'bin/asc.js');
     execFileSync(process.execPath, [asc, 'index.ts', '-o', 'kernels.wasm', ...FLAGS], {
       cwd: folder,

@@ -1,7 +1,7 @@
 // Writes the XML example's made-up unload again: npx tsx scripts/employment.ts
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { seeded } from '../lib/generate/random.js';
+import { seeded } from '../lib/tools/generate/random.js';
 
 const COUNTRIES = ['AUS', 'AUT', 'BEL', 'CAN', 'DNK', 'FIN', 'FRA', 'JPN'];
 const GENDERS = ['MEN', 'WOMEN'];

@@ -1,11 +1,11 @@
 // Writes docs/types.md from the tables that do the mapping: npx tsx scripts/generate-type-docs.ts
 import { writeFileSync } from 'node:fs';
+import type { LogicalType, PrimitiveKind } from '../lib/model/types.js';
 import { packageFile } from '../lib/package-root.js';
-import { glueType } from '../lib/schema/glue.js';
-import { SPARK_NAMES } from '../lib/schema/spark-type.js';
-import type { LogicalType, PrimitiveKind } from '../lib/schema/types.js';
-import { hintsFor } from '../lib/schema/ytsaurus/hints.js';
-import { YT_NAMES, YT_TYPES } from '../lib/schema/ytsaurus/types.js';
+import { glueType } from '../lib/schemas/glue.js';
+import { SPARK_NAMES } from '../lib/schemas/spark-type.js';
+import { hintsFor } from '../lib/schemas/ytsaurus/hints.js';
+import { YT_NAMES, YT_TYPES } from '../lib/schemas/ytsaurus/types.js';
 import type { Dialect } from '../lib/sql/model.js';
 import { TYPE_TABLES } from '../lib/sql/types/index.js';
 import type { Row, Target } from '../lib/sql/types/rows.js';

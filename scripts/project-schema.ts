@@ -2,8 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import * as z from 'zod';
-import { datasetSchema } from '../lib/project/options.js';
-import { projectSchema } from '../lib/project/project.js';
+import { datasetSchema } from '../lib/options/options.js';
+import { projectSchema } from '../lib/options/project.js';
 
 type Schema = z.core.JSONSchema.JSONSchema;
 

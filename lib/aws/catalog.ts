@@ -8,7 +8,7 @@ import {
   type Table,
   UpdateTableCommand,
 } from '@aws-sdk/client-glue';
-import { IronlakeError } from '../errors.js';
+import { IronlakeError } from '../model/problem.js';
 import { type DatasetRef, fileOf, leaseKey, ledgerKey } from './keys.js';
 import { withLease } from './lease.js';
 import { Busy, type Entry, type LedgerTable, readLedger, shownFor } from './ledger.js';

@@ -4,7 +4,7 @@ import { CloudFormationClient, DescribeStacksCommand } from '@aws-sdk/client-clo
 import { S3Client } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
 import { OUTPUTS } from '../cloud-contract.js';
-import { IronlakeError, messageOf, printable } from '../errors.js';
+import { IronlakeError, messageOf, printable } from '../model/problem.js';
 
 export type Deployment = Record<keyof typeof OUTPUTS, string>;
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { IronlakeError } from '../errors.js';
-import { NAME } from '../project/values.js';
+import { IronlakeError } from '../model/problem.js';
+import { NAME } from '../options/values.js';
 
 const load = z.object({
   project: z.string().regex(NAME),

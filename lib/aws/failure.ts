@@ -1,6 +1,6 @@
 // The wording of a failed load, shared by alerts and the command line.
 import { LOAD_FAILED } from '../cloud-contract.js';
-import { printable } from '../errors.js';
+import { printable } from '../model/problem.js';
 
 /** The step's own message. A function's error arrives as JSON; the service's own errors are plain text. */
 export function causeOf(error: string | undefined, cause?: string | null): string {

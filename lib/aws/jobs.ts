@@ -7,7 +7,7 @@ import {
   type WorkerType,
 } from '@aws-sdk/client-glue';
 import type { SparkJobSettings } from '../cloud-contract.js';
-import { IronlakeError } from '../errors.js';
+import { IronlakeError } from '../model/problem.js';
 import { ignoreNotFound } from './catalog.js';
 
 export interface JobSettings {

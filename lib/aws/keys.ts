@@ -1,9 +1,9 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { posix } from 'node:path';
 import { LAKE, LANDING } from '../cloud-contract.js';
-import { IronlakeError, printable } from '../errors.js';
-import { MANIFEST_FILE } from '../pipeline/model.js';
-import { NAME } from '../project/values.js';
+import { MANIFEST_FILE } from '../load/model.js';
+import { IronlakeError, printable } from '../model/problem.js';
+import { NAME } from '../options/values.js';
 
 export interface DatasetRef {
   project: string;

@@ -1,10 +1,10 @@
 // A dataset's ledger decides what is published: a load is, from the one conditional write that adds it. The catalog
 // only follows, so a step that dies on the way leaves nothing that the next cannot finish.
 import { LIFETIME } from '../cloud-contract.js';
-import { IronlakeError, printable } from '../errors.js';
-import type { TablePlan } from '../pipeline/model.js';
-import type { Dataset } from '../project/options.js';
-import { obstacles } from '../schema/evolve.js';
+import type { TablePlan } from '../load/model.js';
+import { IronlakeError, printable } from '../model/problem.js';
+import type { Options } from '../options/options.js';
+import { obstacles } from '../schemas/evolve.js';
 import { type DatasetRef, ledgerKey, plannedAt } from './keys.js';
 import { type Source, sameVersion, supersedes } from './ordering.js';
 import type { S3Store } from './s3-store.js';
@@ -20,8 +20,8 @@ export interface Claim {
   identity: string;
   source: Source;
   maskKeyId?: string;
-  mode: Dataset['mode'];
-  schemaChange: Dataset['schemaChange'];
+  mode: Options['mode'];
+  schemaChange: Options['schemaChange'];
   tables: TablePlan[];
   /** The project has silver or gold tables. */
   spark?: boolean;
@@ -42,7 +42,7 @@ export interface Ledger {
   version: 1;
   /** Loads from before this time are unknown to the ledger, and so are never swept. */
   createdAt: number;
-  mode?: Dataset['mode'];
+  mode?: Options['mode'];
   tables: LedgerTable[];
   /** Every published load, in the order of publication. Entries are only ever added. */
   loads: Entry[];

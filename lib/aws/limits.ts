@@ -1,6 +1,6 @@
 import { MAX_CHUNK_SIZE } from '../cloud-contract.js';
-import { IronlakeError, printable } from '../errors.js';
-import type { Plan } from '../pipeline/model.js';
+import type { Plan } from '../load/model.js';
+import { IronlakeError, printable } from '../model/problem.js';
 
 /** Enough for S3's largest object, and few enough for commit's time and the manifest's size. */
 const MOST_CHUNKS = 30_000;

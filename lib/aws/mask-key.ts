@@ -1,5 +1,5 @@
 import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
-import { IronlakeError, messageOf } from '../errors.js';
+import { IronlakeError, messageOf } from '../model/problem.js';
 import { setting } from './runtime.js';
 
 const SHORTEST = 32;

@@ -1,7 +1,8 @@
-import { IronlakeError, printable, suggest } from '../errors.js';
-import type { ObjectInfo, Store } from '../pipeline/store.js';
-import type { Dataset } from '../project/options.js';
-import { mapPaths, type Project, parseProject } from '../project/project.js';
+import { IronlakeError, printable } from '../model/problem.js';
+import type { ObjectInfo, Store } from '../model/store.js';
+import { suggest } from '../model/suggest.js';
+import type { Options } from '../options/options.js';
+import { mapPaths, type Project, parseProject } from '../options/project.js';
 import { type DatasetRef, projectFileKey, projectFolder, projectKey } from './keys.js';
 import type { S3Store } from './s3-store.js';
 
@@ -19,7 +20,7 @@ export async function readProject(landing: S3Store, name: string): Promise<Proje
 }
 
 /** A dataset of an uploaded project, with keys for paths. */
-export function datasetIn({ datasets }: Project, landing: S3Store, ref: DatasetRef, data: string): Dataset {
+export function datasetIn({ datasets }: Project, landing: S3Store, ref: DatasetRef, data: string): Options {
   const key = projectKey(ref.project);
   const dataset = datasets.find(({ name }) => name === ref.dataset);
   if (dataset) return { ...mapPaths({ ...dataset, data: '.' }, (path) => projectFileKey(ref.project, path)), data };

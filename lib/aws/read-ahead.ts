@@ -1,7 +1,7 @@
 import { PassThrough, pipeline, type Readable } from 'node:stream';
 import { setImmediate } from 'node:timers/promises';
-import { readerOf } from '../pipeline/readers.js';
-import type { Reader } from '../pipeline/store.js';
+import { readerOf } from '../input/readers.js';
+import type { Reader } from '../model/store.js';
 
 export type Download = (start: number, end: number) => Promise<Readable>;
 

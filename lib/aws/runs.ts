@@ -9,7 +9,7 @@ import {
   StartExecutionCommand,
 } from '@aws-sdk/client-sfn';
 import { LANDING } from '../cloud-contract.js';
-import { IronlakeError, printable } from '../errors.js';
+import { IronlakeError, printable } from '../model/problem.js';
 import { refused } from './deployment.js';
 import type { LoadResult } from './events.js';
 import { jsonObject, namesIn, subjectOf, whyFailed } from './failure.js';

@@ -8,8 +8,8 @@ import {
   type S3Client,
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
-import { IronlakeError, printable } from '../errors.js';
-import type { ObjectInfo, Reader, Store, Writer } from '../pipeline/store.js';
+import { IronlakeError, printable } from '../model/problem.js';
+import type { ObjectInfo, Reader, Store, Writer } from '../model/store.js';
 import { type Download, readAhead } from './read-ahead.js';
 
 /** Small, so that uploading starts early. S3 takes 10,000 parts, so one written object can reach 78 GiB. */

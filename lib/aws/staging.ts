@@ -1,7 +1,7 @@
 import { basename, dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { stringify } from 'yaml';
-import { IronlakeError } from '../errors.js';
-import { mapPaths, type Project } from '../project/project.js';
+import { IronlakeError } from '../model/problem.js';
+import { mapPaths, type Project } from '../options/project.js';
 import type { Item } from './deployment.js';
 import { dataKey, projectFolder, projectKey } from './keys.js';
 

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { PartitionInput, StorageDescriptor, TableInput } from '@aws-sdk/client-glue';
-import { IronlakeError } from '../errors.js';
-import type { TablePlan } from '../pipeline/model.js';
-import { MAX_COLUMN_NAME, MAX_COLUMN_TYPE } from '../schema/glue.js';
-import { tableFormat } from '../schema/glue-formats.js';
+import type { TablePlan } from '../load/model.js';
+import { IronlakeError } from '../model/problem.js';
+import { MAX_COLUMN_NAME, MAX_COLUMN_TYPE } from '../schemas/glue.js';
+import { tableFormat } from '../schemas/glue-formats.js';
 import { bronzeFolder, type DatasetRef, type Load, loadKeys } from './keys.js';
 import type { Claim, Ledger, LedgerTable } from './ledger.js';
 import type { S3Store } from './s3-store.js';

@@ -1,7 +1,7 @@
 import { Logger } from '@aws-lambda-powertools/logger';
 import { Metrics, MetricUnit } from '@aws-lambda-powertools/metrics';
 import { METRICS } from '../cloud-contract.js';
-import { messageOf } from '../errors.js';
+import { messageOf } from '../model/problem.js';
 import { setting } from './runtime.js';
 
 export interface LambdaContext {

@@ -1,8 +1,8 @@
 import { join, resolve } from 'node:path';
-import { UsageError } from '../errors.js';
+import { type DatasetManifest, MANIFEST_FILE } from '../load/model.js';
 import { convertDatasets } from '../local/convert.js';
-import { type DatasetManifest, MANIFEST_FILE } from '../pipeline/model.js';
-import { type Dataset, mapPaths, nameFromFile, overlay } from '../project/options.js';
+import { UsageError } from '../model/problem.js';
+import { mapPaths, nameFromFile, type Options, overlay } from '../options/options.js';
 import { datasetFromFlags, type Flags } from './dataset-flags.js';
 import { complain, count, ProgressBar, size, table } from './terminal.js';
 
@@ -32,7 +32,7 @@ export async function convert(
 }
 
 /** Flags given with a project override the same key of every dataset, and add to its masks. */
-async function projectDatasets(file: string, flags: Flags): Promise<Dataset[]> {
+async function projectDatasets(file: string, flags: Flags): Promise<Options[]> {
   const own = ['name', 'copybook', 'ddl', 'loadCard', 'table'].find((key) => key in flags);
   if (own) throw new UsageError(`--${own} is for a single data file.\n  In a project each dataset has its own ${own}.`);
   // The YAML parser is a good part of the start-up time of a small conversion.

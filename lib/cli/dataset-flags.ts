@@ -1,14 +1,14 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import * as z from 'zod';
-import { UsageError } from '../errors.js';
-import { type Dataset, datasetSchema, FLAGS, type FlagInfo, readDataset } from '../project/options.js';
+import { UsageError } from '../model/problem.js';
+import { datasetSchema, FLAGS, type FlagInfo, type Options, readDataset } from '../options/options.js';
 
 export type Flags = Record<string, unknown>;
 
 /** Adds a flag for each option of a dataset, or for those named. */
 export function addDatasetFlags(command: Command, keys: string[] = Object.keys(datasetSchema.shape)): Command {
   for (const key of keys) {
-    const schema = datasetSchema.shape[key as keyof Dataset];
+    const schema = datasetSchema.shape[key as keyof Options];
     const info = FLAGS.get(schema);
     if (!info) continue;
     const preset = schema instanceof z.ZodDefault && info.value ? ` (default: ${schema.def.defaultValue})` : '';
@@ -21,7 +21,7 @@ export function addDatasetFlags(command: Command, keys: string[] = Object.keys(d
   return command;
 }
 
-export function datasetFromFlags(flags: Flags): Dataset {
+export function datasetFromFlags(flags: Flags): Options {
   const dataset = readDataset(flags, flagOf);
   if ('cause' in dataset) throw new UsageError(`${dataset.cause}\n  ${dataset.remedy}`);
   return dataset;

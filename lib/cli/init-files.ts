@@ -1,13 +1,13 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
-import { MissingMember, memberFiles } from '../copybook/index.js';
-import { IronlakeError, messageOf } from '../errors.js';
-import { census } from '../inspect/bytes.js';
-import type { Copybook } from '../inspect/pairing.js';
-import { MANIFEST_FILE } from '../pipeline/model.js';
-import { takeSample } from '../pipeline/sample.js';
-import { loadLayout } from '../pipeline/sources.js';
-import type { Store } from '../pipeline/store.js';
+import type { Copybook } from '../detect/pairing/index.js';
+import { census } from '../detect/sense/bytes.js';
+import { takeSample } from '../input/take-sample.js';
+import { MissingMember, memberFiles } from '../layouts/copybook/index.js';
+import { loadLayout } from '../layouts/index.js';
+import { MANIFEST_FILE } from '../load/model.js';
+import { IronlakeError, messageOf } from '../model/problem.js';
+import type { Store } from '../model/store.js';
 import { decodeText } from '../text/read.js';
 
 /** A file that is in no dataset, and why. */

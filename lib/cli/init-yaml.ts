@@ -1,6 +1,6 @@
 import { Document, type Scalar, YAMLMap } from 'yaml';
-import { printable } from '../errors.js';
-import type { Pair } from '../inspect/pairing.js';
+import type { Pair } from '../detect/pairing/index.js';
+import { printable } from '../model/problem.js';
 import type { LeftOut } from './init-files.js';
 
 const commentOf = (lines: string[]): string => lines.map((line) => ` ${printable(line)}`).join('\n');

@@ -1,10 +1,10 @@
 import { lstatSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { IronlakeError, printable } from '../errors.js';
-import { assign, type Match, matchesFor, type Pair } from '../inspect/pairing.js';
-import { datasetNames } from '../inspect/pairing-names.js';
+import { assign, type Match, matchesFor, type Pair } from '../detect/pairing/index.js';
+import { datasetNames } from '../detect/pairing/names.js';
+import { takeSample } from '../input/take-sample.js';
 import { explained, FileStore } from '../local/file-store.js';
-import { takeSample } from '../pipeline/sample.js';
+import { IronlakeError, printable } from '../model/problem.js';
 import { type LeftOut, readFolder } from './init-files.js';
 import { projectText } from './init-yaml.js';
 import { complain, table } from './terminal.js';

@@ -1,9 +1,9 @@
-import { flagsOf } from '../inspect/framings.js';
-import { type Dataset, datasetSchema, FLAGS } from '../project/options.js';
+import { flagsOf } from '../detect/sense/framings.js';
+import { datasetSchema, FLAGS, type Options } from '../options/options.js';
 import type { Flags } from './dataset-flags.js';
 
 /** A `convert` command with the flags that were given and the options that were found, for a POSIX shell. */
-export function convertCommand(data: string, flags: Flags, given: Dataset, found: Dataset): string {
+export function convertCommand(data: string, flags: Flags, given: Options, found: Options): string {
   const { copybook, ...rest } = flags;
   const own = Object.entries({ ...rest, ...(!given.when && { when: found.when }) }).flatMap(([key, value]) =>
     spell(key, value),
@@ -26,7 +26,7 @@ function spell(key: string, value: unknown): string[] {
   const flag = `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
   if (value === undefined) return [];
   if (value === true) return [flag];
-  const separator = FLAGS.get(datasetSchema.shape[key as keyof Dataset])?.repeat === ':' ? ': ' : '=';
+  const separator = FLAGS.get(datasetSchema.shape[key as keyof Options])?.repeat === ':' ? ': ' : '=';
   const isMapping = typeof value === 'object' && !Array.isArray(value);
   const values = isMapping ? Object.entries(value as object).map((pair) => pair.join(separator)) : [value].flat();
   return values.map((one) => `${flag} ${quoted(String(one))}`);

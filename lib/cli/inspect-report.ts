@@ -1,12 +1,12 @@
-import { hex } from '../codec/explain.js';
-import { printable } from '../errors.js';
-import type { Count } from '../inspect/count.js';
-import { describeFraming } from '../inspect/framings.js';
-import type { Inspection } from '../inspect/inspection.js';
-import type { Sample } from '../inspect/sample.js';
-import type { Attempt } from '../inspect/unframed.js';
-import { trialOf } from '../inspect/values.js';
-import { maxLength } from '../layout/model.js';
+import type { Count } from '../detect/diagnose/count.js';
+import type { Inspection } from '../detect/diagnose/inspection.js';
+import type { Attempt } from '../detect/diagnose/unframed.js';
+import { describeFraming } from '../detect/sense/framings.js';
+import { trialOf } from '../detect/sense/values.js';
+import { hex } from '../engine/batch/explain.js';
+import type { Sample } from '../input/sample.js';
+import { maxLength } from '../model/layout.js';
+import { printable } from '../model/problem.js';
 import { findCodePage } from '../text/codepages.js';
 import { count, table } from './terminal.js';
 
@@ -66,7 +66,7 @@ function summaryOf(
   else
     rows.push([
       'copybook',
-      `${fits ? 'fits' : 'does not fit'}${read ? `; it has ${count(maxLength(read.reading.lookup.layout))} bytes` : ''}`,
+      `${fits ? 'fits' : 'does not fit'}${read ? `; it has ${count(maxLength(read.rules.lookup.layout))} bytes` : ''}`,
     ]);
   if (fits && read) rows.push(['', proofOf(read)]);
   return table(rows);
@@ -82,9 +82,9 @@ function proofOf({ fit: { judged } }: Attempt): string {
   return `${count(numbers.filter(({ invalid }) => !invalid).length)} of ${count(numbers.length)} decimal numbers in ${sampled} are valid`;
 }
 
-function recordsOf({ records, reading }: Attempt): string[] {
+function recordsOf({ records, rules }: Attempt): string[] {
   const shown = records.slice(0, SHOWN_RECORDS);
-  return trialOf(reading)
+  return trialOf(rules)
     .read(shown)
     .map(({ fields }, i) => {
       const record = shown[i] as Buffer;

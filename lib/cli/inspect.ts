@@ -1,10 +1,10 @@
-import { type Count, countRecords } from '../inspect/count.js';
-import { type Inspection, inspectSample } from '../inspect/inspection.js';
-import type { Sample } from '../inspect/sample.js';
+import { type Count, countRecords } from '../detect/diagnose/count.js';
+import { type Inspection, inspectSample } from '../detect/diagnose/inspection.js';
+import { type Framing, strideOf } from '../input/records/framing.js';
+import type { Sample } from '../input/sample.js';
+import { takeSample } from '../input/take-sample.js';
+import { loadLayout, withStated } from '../layouts/index.js';
 import { FileStore } from '../local/file-store.js';
-import { takeSample } from '../pipeline/sample.js';
-import { loadLayout, withStated } from '../pipeline/sources.js';
-import { type Framing, strideOf } from '../records/framing.js';
 import { datasetFromFlags, type Flags } from './dataset-flags.js';
 import { convertCommand } from './inspect-command.js';
 import { reportOf } from './inspect-report.js';

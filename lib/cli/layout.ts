@@ -1,6 +1,6 @@
-import { formatLayout, reportLayout } from '../layout/report.js';
+import { loadLayout } from '../layouts/index.js';
 import { FileStore } from '../local/file-store.js';
-import { loadLayout } from '../pipeline/sources.js';
+import { formatLayout, reportLayout } from '../model/layout-report.js';
 
 export interface LayoutFlags {
   json?: boolean;

@@ -1,7 +1,7 @@
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import type * as z from 'zod';
-import { IronlakeError, UsageError } from '../errors.js';
-import { byteSize, choice, integer } from '../project/values.js';
+import { IronlakeError, UsageError } from '../model/problem.js';
+import { byteSize, choice, integer } from '../options/values.js';
 import { VERSION } from '../version.js';
 import { addDatasetFlags, pairs } from './dataset-flags.js';
 import { complain } from './terminal.js';

@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
-import { IronlakeError, UsageError } from '../errors.js';
-import { Duck } from '../lake/duck.js';
-import { asCell, asCsv, asJson } from '../lake/print.js';
-import { createViews, viewsOf } from '../lake/views.js';
 import { explained } from '../local/file-store.js';
-import { chartOf, MOST_POINTS } from '../report/chart.js';
+import { IronlakeError, UsageError } from '../model/problem.js';
+import { Duck } from '../tools/query/duck.js';
+import { asCell, asCsv, asJson } from '../tools/query/print.js';
+import { createViews, viewsOf } from '../tools/query/views.js';
+import { chartOf, MOST_POINTS } from '../tools/report/chart.js';
 import { complain, count, table } from './terminal.js';
 
 interface Flags {

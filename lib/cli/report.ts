@@ -1,10 +1,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { localOutputs } from '../lake/output.js';
 import { explained } from '../local/file-store.js';
-import { gatherFacts } from '../report/facts.js';
-import { reportPage } from '../report/page.js';
-import { verifyOutputs } from '../verify/index.js';
+import { localOutputs } from '../tools/query/output.js';
+import { gatherFacts } from '../tools/report/facts.js';
+import { reportPage } from '../tools/report/page.js';
+import { verifyOutputs } from '../tools/verify/index.js';
 import { complain, ProgressBar } from './terminal.js';
 
 /** `ironlake report`: one page about an output folder. It verifies afresh, so it never shows a stale result. */

@@ -2,7 +2,7 @@ import { findDeployment } from '../aws/deployment.js';
 import { withExecution } from '../aws/failure.js';
 import { type Run, Runs, STATUSES, type Status } from '../aws/runs.js';
 import { DEFAULT_STACK } from '../cloud-contract.js';
-import { printable, UsageError } from '../errors.js';
+import { printable, UsageError } from '../model/problem.js';
 import { complain, count, table } from './terminal.js';
 
 interface Flags {

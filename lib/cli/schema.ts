@@ -1,8 +1,8 @@
-import { IronlakeError } from '../errors.js';
+import { loadLayout, readText } from '../layouts/index.js';
 import { FileStore } from '../local/file-store.js';
-import { convertSchema, type SchemaOptions } from '../pipeline/schema.js';
-import { checkSchemaOptions } from '../pipeline/schema-options.js';
-import { loadLayout, readText } from '../pipeline/sources.js';
+import { IronlakeError } from '../model/problem.js';
+import { convertSchema, type SchemaOptions } from '../tools/schema/index.js';
+import { checkSchemaOptions } from '../tools/schema/options.js';
 import { datasetFromFlags } from './dataset-flags.js';
 import { complain } from './terminal.js';
 

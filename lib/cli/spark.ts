@@ -1,10 +1,11 @@
 import { existsSync } from 'node:fs';
-import { IronlakeError, suggest, UsageError } from '../errors.js';
 import { FileStore } from '../local/file-store.js';
 import { readProject } from '../local/project-file.js';
 import { runSpark } from '../local/spark.js';
-import { withSparkGold } from '../pipeline/gold.js';
-import { usesSpark } from '../project/project.js';
+import { IronlakeError, UsageError } from '../model/problem.js';
+import { suggest } from '../model/suggest.js';
+import { usesSpark } from '../options/project.js';
+import { withSparkGold } from '../tools/gold.js';
 import { convert } from './convert.js';
 import { complain } from './terminal.js';
 

@@ -1,4 +1,4 @@
-import { printable } from '../errors.js';
+import { printable } from '../model/problem.js';
 
 export const count = (value: number): string => String(value).replace(/\B(?=(\d{3})+$)/g, ',');
 

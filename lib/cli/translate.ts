@@ -1,6 +1,6 @@
-import { IronlakeError } from '../errors.js';
+import { readText } from '../layouts/index.js';
 import { FileStore } from '../local/file-store.js';
-import { readText } from '../pipeline/sources.js';
+import { IronlakeError } from '../model/problem.js';
 import { type TranslateOptions, translateSql } from '../sql/translate/index.js';
 import { complain, count } from './terminal.js';
 

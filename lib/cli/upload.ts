@@ -4,12 +4,12 @@ import { LoadWatcher, type Outcome, type Sent } from '../aws/load-watcher.js';
 import { Runs } from '../aws/runs.js';
 import { stage } from '../aws/staging.js';
 import { DEFAULT_STACK } from '../cloud-contract.js';
-import { IronlakeError, printable } from '../errors.js';
+import { planLoad } from '../load/plan.js';
 import { FileStore } from '../local/file-store.js';
 import { readProject } from '../local/project-file.js';
-import { withSparkGold } from '../pipeline/gold.js';
-import { planLoad } from '../pipeline/plan.js';
-import type { Project } from '../project/project.js';
+import { IronlakeError, printable } from '../model/problem.js';
+import type { Project } from '../options/project.js';
+import { withSparkGold } from '../tools/gold.js';
 import { complain, count } from './terminal.js';
 
 interface Flags {

@@ -1,7 +1,7 @@
 import { DEFAULT_STACK } from '../cloud-contract.js';
-import { localOutputs } from '../lake/output.js';
-import { verifyOutputs } from '../verify/index.js';
-import { describeDifference, type Verified } from '../verify/model.js';
+import { localOutputs } from '../tools/query/output.js';
+import { verifyOutputs } from '../tools/verify/index.js';
+import { describeDifference, type Verified } from '../tools/verify/model.js';
 import { complain, count, ProgressBar, table } from './terminal.js';
 
 const SHOWN = 20;

@@ -1,6 +1,6 @@
 import { FileStore } from '../local/file-store.js';
 import { linesOf } from '../local/lines.js';
-import { encodeFile, generateFile, type Made } from '../pipeline/write.js';
+import { encodeFile, generateFile, type Made } from '../tools/generate/write.js';
 import { datasetFromFlags, type Flags } from './dataset-flags.js';
 import { count, size } from './terminal.js';
 

@@ -5,7 +5,7 @@ import { Key } from 'aws-cdk-lib/aws-kms';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
 import * as z from 'zod';
-import { UsageError } from '../errors.js';
+import { UsageError } from '../model/problem.js';
 import { IronlakePipeline, type IronlakePipelineProps } from './pipeline.js';
 import { IronlakeStorage } from './storage.js';
 

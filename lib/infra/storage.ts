@@ -13,7 +13,7 @@ import {
 import { type ISecret, Secret } from 'aws-cdk-lib/aws-secretsmanager';
 import { Construct } from 'constructs';
 import { LAKE } from '../cloud-contract.js';
-import { UsageError } from '../errors.js';
+import { UsageError } from '../model/problem.js';
 import { except } from './nag.js';
 
 export interface IronlakeStorageProps {

@@ -1,12 +1,12 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import { IronlakeError } from '../errors.js';
-import { commit, failedDataset } from '../pipeline/commit.js';
-import { checkMaskKey } from '../pipeline/masks.js';
-import type { DatasetManifest, Manifest, Plan, Span } from '../pipeline/model.js';
-import { planLoad } from '../pipeline/plan.js';
-import { linkScan, newChain, spanAt } from '../pipeline/spans.js';
-import type { Dataset } from '../project/options.js';
+import { commit, failedDataset } from '../load/commit.js';
+import { checkMaskKey } from '../load/masks.js';
+import type { DatasetManifest, Manifest, Plan, Span } from '../load/model.js';
+import { planLoad } from '../load/plan.js';
+import { linkScan, newChain, spanAt } from '../load/spans.js';
+import { IronlakeError } from '../model/problem.js';
+import type { Options } from '../options/options.js';
 import { FileStore } from './file-store.js';
 import { OutFolder } from './out-folder.js';
 import { inParallel, openPool, type Pool } from './pool.js';
@@ -27,7 +27,7 @@ const CHUNK_SIZE = 64 * 1024 * 1024;
 const THREADS_PAY_FROM = 32 * 1024 * 1024;
 
 /** Converts datasets into a folder. One that fails is recorded so, and does not stop the others. */
-export async function convertDatasets(datasets: Dataset[], options: RunOptions): Promise<Manifest> {
+export async function convertDatasets(datasets: Options[], options: RunOptions): Promise<Manifest> {
   const out = new OutFolder(options.out);
   const results = new Map<string, DatasetManifest>();
   const { maskKey = process.env.IRONLAKE_MASK_KEY } = options;

@@ -12,8 +12,8 @@ import {
   writeSync,
 } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { IronlakeError } from '../errors.js';
-import type { ObjectInfo, Reader, Store, Writer } from '../pipeline/store.js';
+import { IronlakeError } from '../model/problem.js';
+import type { ObjectInfo, Reader, Store, Writer } from '../model/store.js';
 
 /**
  * Files under a folder; an absolute key stands for itself. Its calls block: each thread has one job, and the thread

@@ -1,5 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
-import { IronlakeError } from '../errors.js';
+import { IronlakeError } from '../model/problem.js';
 import { explained } from './file-store.js';
 
 const MAX_LINE = 256 * 2 ** 20;

@@ -10,8 +10,8 @@ import {
 } from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
-import { IronlakeError } from '../errors.js';
-import { type DatasetManifest, MANIFEST_FILE, type Manifest, type Plan } from '../pipeline/model.js';
+import { type DatasetManifest, MANIFEST_FILE, type Manifest, type Plan } from '../load/model.js';
+import { IronlakeError } from '../model/problem.js';
 import { explained } from './file-store.js';
 
 const STAGING = `.staging-${hostname().replace(/\W/g, '_')}-`;

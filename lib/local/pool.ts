@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
-import { IronlakeError } from '../errors.js';
+import type { Receipt } from '../load/model.js';
+import { IronlakeError } from '../model/problem.js';
 import { packageFile } from '../package-root.js';
-import type { Receipt } from '../pipeline/model.js';
 import { FileStore } from './file-store.js';
 import { type ChunkTask, convert, scan } from './worker.js';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { mapPaths, type Project, parseProject } from '../project/project.js';
+import { mapPaths, type Project, parseProject } from '../options/project.js';
 import { explained } from './file-store.js';
 
 /** A project from disk, with absolute paths. */

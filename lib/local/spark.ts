@@ -3,11 +3,11 @@ import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
-import { IronlakeError } from '../errors.js';
+import { MANIFEST_FILE } from '../load/model.js';
+import { IronlakeError } from '../model/problem.js';
+import type { Project } from '../options/project.js';
+import { type SparkPlaces, sparkSpec } from '../options/spark-spec.js';
 import { packageFile } from '../package-root.js';
-import { MANIFEST_FILE } from '../pipeline/model.js';
-import type { Project } from '../project/project.js';
-import { type SparkPlaces, sparkSpec } from '../project/spark-spec.js';
 import { explained } from './file-store.js';
 import { hasJava, ICEBERG_FOLDER, installJars, installRequirements, JARS, PYSPARK, PYTHON } from './spark-tools.js';
 

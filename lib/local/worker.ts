@@ -1,6 +1,6 @@
-import { convertChunk } from '../pipeline/chunk.js';
-import type { Plan, Receipt, Scan, Span } from '../pipeline/model.js';
-import { scanRange } from '../pipeline/spans.js';
+import { convertChunk } from '../load/chunk.js';
+import type { Plan, Receipt, Scan, Span } from '../load/model.js';
+import { scanRange } from '../load/spans.js';
 import { FileStore } from './file-store.js';
 
 export interface ChunkTask {

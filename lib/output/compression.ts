@@ -1,5 +1,5 @@
 import zlib from 'node:zlib';
-import { IronlakeError } from '../errors.js';
+import { IronlakeError } from '../model/problem.js';
 
 export const CODECS = { snappy: 'SNAPPY', gzip: 'GZIP', zstd: 'ZSTD', none: 'UNCOMPRESSED' } as const;
 export type Codec = keyof typeof CODECS;

@@ -1,10 +1,10 @@
 import type { ColumnMetaData, Encoding, PageHeader, Statistics } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
-import type { Arena } from '../codec/arena.js';
-import { type Column, widthOf } from '../codec/columns.js';
-import type { Decoder } from '../codec/decoder.js';
-import { Sink } from '../codec/kernels/abi.js';
+import type { Arena } from '../engine/batch/arena.js';
+import type { Decoder } from '../engine/batch/decoder.js';
+import { Sink } from '../engine/kernels/abi.js';
+import { type Column, widthOf } from '../engine/plan/columns.js';
 import { type ParquetLeaf, plainWidth } from './parquet-schema.js';
 
 /** What all the columns of a file share. */

@@ -1,6 +1,6 @@
 import type { SchemaElement } from 'hyparquet';
-import type { Node } from '../codec/columns.js';
-import type { ScalarType } from '../schema/types.js';
+import type { Node } from '../engine/plan/columns.js';
+import type { ScalarType } from '../model/types.js';
 
 export interface ParquetLeaf {
   path: string[];

@@ -1,7 +1,7 @@
 import type { RowGroup, SchemaElement } from 'hyparquet';
 import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
-import type { Decoder } from '../codec/decoder.js';
+import type { Decoder } from '../engine/batch/decoder.js';
 import { VERSION } from '../version.js';
 import { CODECS, type Codec, squeezed } from './compression.js';
 import type { Encoder, Write } from './encoder.js';

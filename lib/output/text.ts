@@ -1,6 +1,6 @@
-import { type Column, columnsOf, type Node } from '../codec/columns.js';
-import type { Decoder } from '../codec/decoder.js';
-import { Print, Step } from '../codec/kernels/abi.js';
+import type { Decoder } from '../engine/batch/decoder.js';
+import { Print, Step } from '../engine/kernels/abi.js';
+import { type Column, columnsOf, type Node } from '../engine/plan/columns.js';
 import type { Encoder, Write } from './encoder.js';
 
 /** Small enough to stay in the cache between being printed and being written. */

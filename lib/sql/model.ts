@@ -1,4 +1,4 @@
-import type { Place } from '../errors.js';
+import type { SourceLine } from '../model/problem.js';
 
 export type Dialect = 'db2' | 'tsql' | 'postgres';
 
@@ -20,7 +20,7 @@ export interface SqlTable {
   comment?: string;
   /** Db2's CCSID clause, on the table or else on its table space or database. */
   encoding?: 'EBCDIC' | 'ASCII' | 'UNICODE';
-  place: Place;
+  place: SourceLine;
 }
 
 export interface SqlColumn {
@@ -34,7 +34,7 @@ export interface SqlColumn {
   generated?: 'identity' | 'rowid' | 'row-change' | 'row-begin' | 'row-end' | 'transaction-id' | 'computed';
   /** Db2's IMPLICITLY HIDDEN. */
   hidden?: boolean;
-  place: Place;
+  place: SourceLine;
 }
 
 /** A built-in type, with aliases, domains and distinct types resolved and the dialect's default sizes filled in. */

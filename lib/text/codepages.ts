@@ -1,4 +1,5 @@
-import { printable, suggest, UsageError } from '../errors.js';
+import { printable, UsageError } from '../model/problem.js';
+import { suggest } from '../model/suggest.js';
 import { cobrixAscii, cobrixCommon } from './cobrix-pages.js';
 import { DOUBLE_TABLES } from './double-tables.js';
 import { type Doubles, unpackDoubles } from './doubles.js';

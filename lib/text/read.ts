@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { IronlakeError } from '../errors.js';
+import { IronlakeError } from '../model/problem.js';
 import { findCodePage } from './codepages.js';
 
 type Unicode = 'utf-8' | 'utf-16le' | 'utf-16be';

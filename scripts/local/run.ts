@@ -1,7 +1,7 @@
 // `npm run local`: the deployed stacks on an emulator, until Ctrl-C.
 import { writeFileSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { IronlakeError, messageOf } from '../../lib/errors.js';
+import { IronlakeError, messageOf } from '../../lib/model/problem.js';
 import { packageFile } from '../../lib/package-root.js';
 import { installEmulator, installEmulatorSpark, startEmulator } from './emulator.js';
 import { loopbackEnvironment } from './loopback.js';

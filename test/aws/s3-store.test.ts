@@ -10,7 +10,7 @@ import {
 } from '@aws-sdk/client-s3';
 import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { S3Store } from '../../lib/aws/s3-store.js';
-import { fill } from '../../lib/pipeline/readers.js';
+import { fill } from '../../lib/input/readers.js';
 import { awsError, etagOf, mockS3 } from '../support/mock-s3.js';
 
 const { mock, objects } = mockS3();

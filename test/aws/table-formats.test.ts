@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
-import { glueColumns } from '../../lib/schema/glue.js';
-import { tableFormat } from '../../lib/schema/glue-formats.js';
+import { glueColumns } from '../../lib/schemas/glue.js';
+import { tableFormat } from '../../lib/schemas/glue-formats.js';
 
 const field = (name, type, comment) => ({ name, type: typeof type === 'string' ? { kind: type } : type, comment });
 const money = { kind: 'decimal', precision: 12, scale: 2 };

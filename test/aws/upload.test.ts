@@ -6,7 +6,7 @@ import { beforeEach, describe, expect, it, vi } from 'vitest';
 import { LoadWatcher } from '../../lib/aws/load-watcher.js';
 import { upload } from '../../lib/cli/upload.js';
 import { OUTPUTS } from '../../lib/cloud-contract.js';
-import { parseProject } from '../../lib/project/project.js';
+import { parseProject } from '../../lib/options/project.js';
 import { scratch } from '../support/cli.js';
 import { awsError, mockS3 } from '../support/mock-s3.js';
 import { PAYMENTS_COPYBOOK, payments, paymentsProject } from '../support/payments.js';

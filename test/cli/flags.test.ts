@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, it } from 'vitest';
 import { addDatasetFlags } from '../../lib/cli/dataset-flags.js';
-import { datasetSchema, FLAGS } from '../../lib/project/options.js';
+import { datasetSchema, FLAGS } from '../../lib/options/options.js';
 import { ironlake, scratch } from '../support/cli.js';
 import { cobol } from '../support/convert.js';
 

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { convertUnload } from '../db2/support.js';
+import { convertUnload } from '../layouts/db2/support.js';
 import { runCase, smallCases } from '../support/cases.js';
 import { bytesOf } from '../support/convert.js';
 import { corpus, hasCorpus } from '../support/corpus.js';

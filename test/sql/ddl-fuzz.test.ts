@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, it, vi } from 'vitest';
-import { IronlakeError } from '../../lib/errors.js';
-import { seeded } from '../../lib/generate/random.js';
+import { IronlakeError } from '../../lib/model/problem.js';
 import { Cursor } from '../../lib/sql/ddl/cursor.js';
 import { readDdl } from '../../lib/sql/ddl/index.js';
+import { seeded } from '../../lib/tools/generate/random.js';
 
 const DIALECTS = ['db2', 'tsql', 'postgres'];
 const ROUNDS = Number(process.env.FUZZ_ROUNDS ?? 500);

@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { translateSql } from '../../lib/index.js';
 import { FileStore } from '../../lib/local/file-store.js';
 import { readProject } from '../../lib/local/project-file.js';
-import { withSparkGold } from '../../lib/pipeline/gold.js';
+import { withSparkGold } from '../../lib/tools/gold.js';
 import { ironlake, scratch } from '../support/cli.js';
 import { cobol } from '../support/convert.js';
 

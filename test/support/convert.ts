@@ -2,9 +2,9 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { datasetFromFlags } from '../../lib/cli/dataset-flags.js';
-import { localOutputs } from '../../lib/lake/output.js';
 import { convertDatasets } from '../../lib/local/convert.js';
-import { verifyOutputs } from '../../lib/verify/index.js';
+import { localOutputs } from '../../lib/tools/query/output.js';
+import { verifyOutputs } from '../../lib/tools/verify/index.js';
 import { scratch } from './cli.js';
 
 /** Copybook lines in fixed format. */

@@ -1,4 +1,4 @@
-import { LINE_ENDS } from '../../lib/records/lines.js';
+import { LINE_ENDS } from '../../lib/input/records/lines.js';
 
 /** Lays records end to end as a mainframe or a transfer tool would. `blockSize` matters with block descriptors. */
 export function frame(records, options, blockSize = 120) {

@@ -1,8 +1,8 @@
 // Spark is the judge of which changes leave earlier partitions readable.
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { obstacles } from '../../lib/schema/evolve.js';
-import { glueColumns } from '../../lib/schema/glue.js';
+import { obstacles } from '../../lib/schemas/evolve.js';
+import { glueColumns } from '../../lib/schemas/glue.js';
 import { scratch } from '../support/cli.js';
 import { cobol, convertBytes } from '../support/convert.js';
 import { hasSpark, pyspark } from '../support/spark.js';

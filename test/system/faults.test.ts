@@ -2,7 +2,7 @@
 import { AssertionError, deepStrictEqual, ok } from 'node:assert';
 import { describe, expect, it } from 'vitest';
 import { loadKeys } from '../../lib/aws/keys.js';
-import { seeded } from '../../lib/generate/random.js';
+import { seeded } from '../../lib/tools/generate/random.js';
 import { cobol } from '../support/convert.js';
 import { FaultyCloud } from '../support/faulty-cloud.js';
 import { frame } from '../support/framing.js';

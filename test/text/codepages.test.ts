@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { UsageError } from '../../lib/errors.js';
+import { UsageError } from '../../lib/model/problem.js';
 import { codePageNames, decodeBytes, doubleBytePage, encodeText, findCodePage } from '../../lib/text/codepages.js';
 import { hasIconv, iconv } from '../support/iconv.js';
 

@@ -1,7 +1,7 @@
-import { IronlakeError } from '../../errors.js';
-import { convertChunk } from '../../pipeline/chunk.js';
-import { maskKeyId, needsMaskKey } from '../../pipeline/masks.js';
-import type { Plan } from '../../pipeline/model.js';
+import { convertChunk } from '../../load/chunk.js';
+import { maskKeyId, needsMaskKey } from '../../load/masks.js';
+import type { Plan } from '../../load/model.js';
+import { IronlakeError } from '../../model/problem.js';
 import { ChunkEvent, parseEvent } from '../events.js';
 import { type Load, loadKeys } from '../keys.js';
 import type { Claim } from '../ledger.js';

@@ -1,6 +1,6 @@
-import { IronlakeError } from '../../errors.js';
-import { commit, failedDataset } from '../../pipeline/commit.js';
-import type { Manifest, Plan, Receipt } from '../../pipeline/model.js';
+import { commit, failedDataset } from '../../load/commit.js';
+import type { Manifest, Plan, Receipt } from '../../load/model.js';
+import { IronlakeError } from '../../model/problem.js';
 import { CommitEvent, parseEvent } from '../events.js';
 import { type Load, loadKeys } from '../keys.js';
 import type { S3Store } from '../s3-store.js';

@@ -1,10 +1,10 @@
 import { createHash } from 'node:crypto';
 import type { z } from 'zod';
-import { IronlakeError, printable } from '../../errors.js';
-import { checkMaskKey, maskKeyId, needsMaskKey } from '../../pipeline/masks.js';
-import type { Plan } from '../../pipeline/model.js';
-import { planLoad } from '../../pipeline/plan.js';
-import { spanAt } from '../../pipeline/spans.js';
+import { checkMaskKey, maskKeyId, needsMaskKey } from '../../load/masks.js';
+import type { Plan } from '../../load/model.js';
+import { planLoad } from '../../load/plan.js';
+import { spanAt } from '../../load/spans.js';
+import { IronlakeError, printable } from '../../model/problem.js';
 import { PlanEvent, parseEvent } from '../events.js';
 import { datasetOf, formDecoded, type Load, loadKeys, newLoadId } from '../keys.js';
 import { type Claim, evolvedTables, isNews, openLedger } from '../ledger.js';

@@ -1,7 +1,7 @@
 import type { GlueClient } from '@aws-sdk/client-glue';
 import { jobPrefix } from '../../cloud-contract.js';
-import { IronlakeError } from '../../errors.js';
-import type { Manifest } from '../../pipeline/model.js';
+import type { Manifest } from '../../load/model.js';
+import { IronlakeError } from '../../model/problem.js';
 import { Catalog } from '../catalog.js';
 import { type LoadResult, parseEvent, RegisterEvent } from '../events.js';
 import { checkJobOwner, type JobSettings, putJob } from '../jobs.js';

@@ -1,5 +1,5 @@
-import type { Plan, Scan } from '../../pipeline/model.js';
-import { type Chain, linkScan, newChain, scanRange } from '../../pipeline/spans.js';
+import type { Plan, Scan } from '../../load/model.js';
+import { type Chain, linkScan, newChain, scanRange } from '../../load/spans.js';
 import { LinkEvent, parseEvent, ScanEvent } from '../events.js';
 import { loadKeys } from '../keys.js';
 import type { S3Store } from '../s3-store.js';

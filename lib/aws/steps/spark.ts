@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto';
 import { GetJobRunCommand, type GlueClient, StartJobRunCommand } from '@aws-sdk/client-glue';
 import { jobPrefix, LAKE } from '../../cloud-contract.js';
-import { IronlakeError, suggest } from '../../errors.js';
-import type { Project } from '../../project/project.js';
-import { sparkSpec } from '../../project/spark-spec.js';
+import { IronlakeError } from '../../model/problem.js';
+import { suggest } from '../../model/suggest.js';
+import type { Project } from '../../options/project.js';
+import { sparkSpec } from '../../options/spark-spec.js';
 import { parseEvent, SparkEvent, type SparkProgress } from '../events.js';
 import { putSparkJob, type SparkSettings } from '../jobs.js';
 import { bronzeFolder, ledgerKey, projectKey } from '../keys.js';

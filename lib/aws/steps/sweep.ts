@@ -1,5 +1,5 @@
 import { LAKE, LIFETIME } from '../../cloud-contract.js';
-import { messageOf } from '../../errors.js';
+import { messageOf } from '../../model/problem.js';
 import { bronzeFolder, type DatasetRef, ledgerKey, plannedAt } from '../keys.js';
 import { DAY, readLedger } from '../ledger.js';
 import type { S3Store } from '../s3-store.js';

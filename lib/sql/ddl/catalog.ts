@@ -1,4 +1,4 @@
-import { errorAt, type Place, printable } from '../../errors.js';
+import { printable, type SourceLine, sqlError } from '../../model/problem.js';
 import type { Dialect, SqlColumn, SqlTable, SqlType } from '../model.js';
 import { type Name, shown } from './cursor.js';
 import { Namespace } from './namespace.js';
@@ -45,7 +45,7 @@ export class Catalog {
   readonly declaredAs = new WeakMap<SqlType, UserType>();
   /** Db2's databases and table spaces, the latter as `database.space`. */
   readonly encodings = new Map<string, NonNullable<SqlTable['encoding']>>();
-  readonly dropped: { table: Table; place: Place }[] = [];
+  readonly dropped: { table: Table; place: SourceLine }[] = [];
   /** Where unqualified names are looked up. New objects go in the first. */
   searchPath: string[] = [];
   schemaIsSet = false;
@@ -72,17 +72,17 @@ export class Catalog {
   addColumn(table: Table, column: SqlColumn): void {
     if (this.column(table, column.name)) {
       const cause = `${shown(table)} has two columns named ${column.name}`;
-      throw errorAt(column.place, printable(cause), 'Remove or rename one of them.');
+      throw sqlError(column.place, printable(cause), 'Remove or rename one of them.');
     }
     if (table.columns.size >= MAX_COLUMNS) {
-      throw errorAt(column.place, `a table may have at most ${MAX_COLUMNS} columns`, 'Split the table.');
+      throw sqlError(column.place, `a table may have at most ${MAX_COLUMNS} columns`, 'Split the table.');
     }
     this.spend(1 + (this.declaredAs.get(column.type)?.weight ?? 0), table.place);
     table.columns.set(this.keyOf(column.name), column);
   }
 
   /** The table and, unless `only`, all that inherit from it. */
-  family(table: Table, only: boolean, place: Place): Set<Table> {
+  family(table: Table, only: boolean, place: SourceLine): Set<Table> {
     const family = new Set([table]);
     for (const member of only ? [] : family) {
       this.spend(member.children.size, place);
@@ -92,17 +92,17 @@ export class Catalog {
   }
 
   /** Counts work that a short statement can multiply, which keeps time and memory in proportion to the script. */
-  spend(steps: number, place: Place): void {
+  spend(steps: number, place: SourceLine): void {
     this.steps -= steps;
     if (this.steps >= 0) return;
-    throw errorAt(
+    throw sqlError(
       place,
       'this script copies or rewrites too many columns through LIKE, inheritance, composite types and ALTER',
       'Split it into smaller scripts.',
     );
   }
 
-  warn(place: Place, message: string): void {
+  warn(place: SourceLine, message: string): void {
     this.warnings.push(printable(`${place.file}:${place.line}: ${message}`));
   }
 
@@ -112,6 +112,6 @@ export class Catalog {
   }
 }
 
-export function newTable(name: Name, place: Place): Table {
+export function newTable(name: Name, place: SourceLine): Table {
   return { ...name, place, columns: new Map(), keys: [], children: new Set(), inherited: new Set() };
 }

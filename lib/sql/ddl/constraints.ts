@@ -1,4 +1,4 @@
-import type { Place } from '../../errors.js';
+import type { SourceLine } from '../../model/problem.js';
 import type { SqlColumn } from '../model.js';
 import type { Catalog, Key, Table } from './catalog.js';
 import { type Cursor, type Name, shown } from './cursor.js';
@@ -9,7 +9,7 @@ export interface Constraint {
   kind: Key['kind'] | 'not-null';
   name: string | undefined;
   columns: string[];
-  place: Place;
+  place: SourceLine;
   target?: Name;
   references?: string[];
   value?: string;

@@ -1,10 +1,10 @@
+import type { Token } from '../lexer.js';
 import type { SqlColumn, SqlTable } from '../model.js';
 import { type Catalog, newTable, type Table } from './catalog.js';
 import { finishColumn, type Pending, readColumn, readOptions } from './columns.js';
 import { settle } from './computed.js';
 import { atConstraint, copyKeys, readConstraint } from './constraints.js';
 import { type Cursor, type Name, shown } from './cursor.js';
-import type { Token } from './lexer.js';
 import { TEMPORARY_SCHEMA } from './namespace.js';
 import { readQuery } from './query.js';
 import { foldTimescale, readTimescaleOption } from './timescale.js';

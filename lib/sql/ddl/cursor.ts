@@ -1,6 +1,6 @@
-import { errorAt, type Place, printable } from '../../errors.js';
+import { printable, type SourceLine, sqlError } from '../../model/problem.js';
+import { Lexer, type Source, type Token } from '../lexer.js';
 import type { Dialect } from '../model.js';
-import { Lexer, type Source, type Token } from './lexer.js';
 
 export const MAX_NESTING = 200;
 const MAX_NAME = 1000;
@@ -140,14 +140,14 @@ export class Cursor {
       .replace(/\s+/g, (gap) => (gap.includes('\n') ? ' ' : gap));
   }
 
-  place(token = this.peek()): Place {
+  place(token = this.peek()): SourceLine {
     return this.lexer.placeOf(token);
   }
 
   fail(cause: string, remedy: string, token = this.peek()): never {
     const cut = this.lexer.cutShort;
-    if (cut) throw errorAt(cut.place, cut.cause, cut.remedy);
-    throw errorAt(this.place(token), printable(cause), remedy);
+    if (cut) throw sqlError(cut.place, cut.cause, cut.remedy);
+    throw sqlError(this.place(token), printable(cause), remedy);
   }
 
   unexpected(wanted: string, remedy = `Correct the statement, or check that the dialect is ${this.dialect}.`): never {

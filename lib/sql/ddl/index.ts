@@ -1,4 +1,4 @@
-import { IronlakeError } from '../../errors.js';
+import { IronlakeError } from '../../model/problem.js';
 import type { Dialect, Script, SqlColumn, SqlTable } from '../model.js';
 import { Catalog, type Key, type Table } from './catalog.js';
 import { Cursor, type Name, shown } from './cursor.js';

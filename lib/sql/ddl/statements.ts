@@ -1,9 +1,9 @@
+import type { Token } from '../lexer.js';
 import { alterTable } from './alter-table.js';
 import type { Catalog } from './catalog.js';
 import { readComment } from './comments.js';
 import { createTable, declareTable, define, readEncoding, startTable } from './create-table.js';
 import { Cursor } from './cursor.js';
-import type { Token } from './lexer.js';
 import { callProcedure, PROCEDURES } from './procedures.js';
 import { fillFromQuery, readItems } from './query.js';
 import { checkString, skipRoutine } from './routines.js';

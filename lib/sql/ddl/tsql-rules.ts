@@ -1,5 +1,5 @@
+import type { Token } from '../lexer.js';
 import type { SqlType } from '../model.js';
-import type { Token } from './lexer.js';
 
 type Type = Pick<SqlType, 'name' | 'sizes'>;
 

@@ -1,6 +1,6 @@
 // sp_executesql becomes the statement that it runs, with named parameters. No value is pasted into it.
 import { Cursor } from '../ddl/cursor.js';
-import type { Token } from '../ddl/lexer.js';
+import type { Token } from '../lexer.js';
 import { expression } from './expression.js';
 import { type Piece, Scope, type Script, type Variable } from './scope.js';
 import { type Statement, statementsOf, Words } from './split.js';

@@ -1,4 +1,4 @@
-import { sparkString } from '../../schema/spark-default.js';
+import { sparkString } from '../../schemas/spark-default.js';
 import { callOf, castType, tried } from './calls.js';
 import { cast, coerce, computable, numberLiteral, toText, truth, unify } from './casts.js';
 import { intervalLiteral } from './moments.js';

@@ -1,5 +1,5 @@
-import { errorAt, IronlakeError, printable, UsageError } from '../../errors.js';
-import { catalogNames } from '../../schema/names.js';
+import { IronlakeError, printable, sqlError, UsageError } from '../../model/problem.js';
+import { catalogNames } from '../../schemas/names.js';
 import { Cursor } from '../ddl/cursor.js';
 import { readDdl } from '../ddl/index.js';
 import type { SqlTable } from '../model.js';
@@ -89,7 +89,7 @@ export function translateScript(given: string, file: string, script: Script): Tr
   const all = [...statementsOf(cursor)];
   const cut = cursor.lexer.cutShort;
 
-  if (cut && all.length === 0) throw errorAt(cut.place, cut.cause, cut.remedy);
+  if (cut && all.length === 0) throw sqlError(cut.place, cut.cause, cut.remedy);
   const statements: TranslatedStatement[] = [];
   const output: string[] = [];
   for (let at = 0, end = 0; at < all.length; ) {

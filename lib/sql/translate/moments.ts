@@ -1,5 +1,5 @@
 // Dates, times and intervals that are written out, and the patterns that print and read them.
-import { sparkString } from '../../schema/spark-default.js';
+import { sparkString } from '../../schemas/spark-default.js';
 import { call, constant, entry, INTERVAL, leave, TEXT, type Type, Value, whole } from './value.js';
 
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');

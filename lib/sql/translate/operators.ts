@@ -1,4 +1,4 @@
-import { sparkString } from '../../schema/spark-default.js';
+import { sparkString } from '../../schemas/spark-default.js';
 import { cast, coerce, noteCollation, padded, sortable, toText, unify, WIDE } from './casts.js';
 import { interval, intervalLiteral } from './moments.js';
 import type { Scope } from './scope.js';

@@ -1,5 +1,5 @@
 // What names mean: within one query, and from one statement of a script to the next.
-import { suggest } from '../../errors.js';
+import { suggest } from '../../model/suggest.js';
 import { Catalog } from '../ddl/catalog.js';
 import { Cursor } from '../ddl/cursor.js';
 import { readType } from '../ddl/types.js';

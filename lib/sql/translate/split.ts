@@ -1,6 +1,6 @@
 // A script into statements. T-SQL needs no semicolons, so there a statement ends where the next one's first word is.
 import type { Cursor } from '../ddl/cursor.js';
-import type { Token } from '../ddl/lexer.js';
+import type { Token } from '../lexer.js';
 
 export interface Statement {
   tokens: Token[];

@@ -1,6 +1,6 @@
 // The parser's trees, and its faults. A node is an object with one key, which is its kind.
-import { messageOf } from '../../errors.js';
-import type { Token } from '../ddl/lexer.js';
+import { messageOf } from '../../model/problem.js';
+import type { Token } from '../lexer.js';
 import { leave, type SourceDialect } from './value.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: the parser has hundreds of shapes, and `only` checks each as it is read

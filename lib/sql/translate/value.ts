@@ -1,7 +1,8 @@
 // A translated expression, with the type that it had in the source.
-import { sparkString } from '../../schema/spark-default.js';
-import { SPARK_NAMES } from '../../schema/spark-type.js';
-import type { LogicalType } from '../../schema/types.js';
+
+import type { LogicalType } from '../../model/types.js';
+import { sparkString } from '../../schemas/spark-default.js';
+import { SPARK_NAMES } from '../../schemas/spark-type.js';
 import type { SqlType } from '../model.js';
 import { mapType } from '../types/index.js';
 

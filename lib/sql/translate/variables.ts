@@ -1,5 +1,5 @@
 // DECLARE and SET. Spark 3.5 has no variables, so a value that is known is written where it is used.
-import type { Token } from '../ddl/lexer.js';
+import type { Token } from '../lexer.js';
 import { cast } from './casts.js';
 import { expression } from './expression.js';
 import { type Column, fold, type Piece, Scope, type Script } from './scope.js';

@@ -1,7 +1,7 @@
-import { errorAt } from '../../errors.js';
-import { overrideFlag, overrideFor } from '../../schema/overrides.js';
-import { parseSparkType } from '../../schema/spark-type.js';
-import { type Field, type LogicalType, MAX_PRECISION, type TypeMode } from '../../schema/types.js';
+import { sqlError } from '../../model/problem.js';
+import { type Field, type LogicalType, MAX_PRECISION, type TypeMode } from '../../model/types.js';
+import { overrideFlag, overrideFor } from '../../schemas/overrides.js';
+import { parseSparkType } from '../../schemas/spark-type.js';
 import type { Dialect, SqlColumn, SqlTable, SqlType } from '../model.js';
 import { DB2 } from './db2.js';
 import { POSTGRES } from './postgres.js';
@@ -41,7 +41,7 @@ export function mapColumn(table: SqlTable, column: SqlColumn, options: MappingOp
     mapNested(column.type, (inner) => overridden(typeNames(inner)) ?? lookUp(dialect, inner, types));
   if (!('unknown' in mapped)) return mapped;
   const { name, written } = mapped.unknown;
-  throw errorAt(
+  throw sqlError(
     column.place,
     `the column ${table.name}.${column.name} has the unknown type ${written}`,
     `Give it a Spark type, such as ${overrideFlag(name)}, or for this column alone ${overrideFlag(`${table.name}.${column.name}`)}.`,

@@ -1,4 +1,4 @@
-import { MAX_PRECISION } from '../../schema/types.js';
+import { MAX_PRECISION } from '../../model/types.js';
 import { DECIMAL, LOSS, type Row } from './rows.js';
 
 const RANGES = ['INT4', 'INT8', 'NUM', 'DATE', 'TS', 'TSTZ'];

@@ -8,7 +8,7 @@ import { beforeAll, describe, expect, it } from 'vitest';
 import { type Deployment, findDeployment } from '../../../lib/aws/deployment.js';
 import { LoadWatcher } from '../../../lib/aws/load-watcher.js';
 import { DEFAULT_STACK } from '../../../lib/cloud-contract.js';
-import { seeded } from '../../../lib/generate/random.js';
+import { seeded } from '../../../lib/tools/generate/random.js';
 import { ironlake, scratch } from '../../support/cli.js';
 import { download, finished, glue, hasEmulator, s3, sfn } from '../../support/cloud.js';
 import { cobol } from '../../support/convert.js';

@@ -20,7 +20,7 @@ describe.runIf(hasSpark() && hasPostgres() && hasCorpus())('a PostgreSQL source'
   });
 
   const project = (tables) => `sources: {shop: {engine: postgres, secret: shop, tables: ${JSON.stringify(tables)}}}`;
-  const reading = (changed = {}) => {
+  const rules = (changed = {}) => {
     const { port, user: username, password } = server;
     const secret = { host: '127.0.0.1', port, dbname: 'chinook', username, password, ...changed };
     return { sources: ['shop'], environment: { IRONLAKE_SECRET_SHOP: JSON.stringify(secret) } };
@@ -37,7 +37,7 @@ describe.runIf(hasSpark() && hasPostgres() && hasCorpus())('a PostgreSQL source'
     expect(names).toHaveLength(11);
     const lake = testLake(spark);
     const tables = Object.fromEntries(names.map((table) => [table, { table }]));
-    expect((await lake.run(project(tables), reading())).problems).toEqual([]);
+    expect((await lake.run(project(tables), rules())).problems).toEqual([]);
     const facts = (prefix) =>
       `SELECT ${[
         ...names.map((name) => `(SELECT count(*) FROM ${prefix}${name})`),
@@ -66,13 +66,13 @@ describe.runIf(hasSpark() && hasPostgres() && hasCorpus())('a PostgreSQL source'
     );
     const yaml = project({
       sale: { table: 'public.sale', watermark: 'changed', deletes: true },
-      reading: { table: 'reading', watermark: 'changed' },
+      rules: { table: 'reading', watermark: 'changed' },
     });
     const late = spawn(...server.client('chinook'));
     late.stdin.write(`BEGIN; UPDATE sale SET total = 7.77, ${at('11:55')} WHERE invoice_id = 2; SELECT 1;\n`);
     await once(late.stdout, 'data');
     const lake = testLake(spark);
-    expect((await lake.run(yaml, reading())).printed).toContain('bronze sale: 412 rows read\n');
+    expect((await lake.run(yaml, rules())).printed).toContain('bronze sale: 412 rows read\n');
 
     late.stdin.end('COMMIT;\n');
     await once(late, 'exit');
@@ -82,7 +82,7 @@ describe.runIf(hasSpark() && hasPostgres() && hasCorpus())('a PostgreSQL source'
        UPDATE sale SET total = 9.99, ${at('15:00')} WHERE invoice_id = 4;
        DELETE FROM sale WHERE invoice_id = 5;`,
     );
-    const doomed = sparkSession().job(yaml, lake.places, { ...reading(), die_before_watermark: true });
+    const doomed = sparkSession().job(yaml, lake.places, { ...rules(), die_before_watermark: true });
     await expect(doomed).rejects.toThrow('SIGKILL');
     expect(await lake.sql('SELECT total FROM bronze_sale WHERE invoice_id = 4')).toEqual([['9.99']]);
 
@@ -90,7 +90,7 @@ describe.runIf(hasSpark() && hasPostgres() && hasCorpus())('a PostgreSQL source'
       'chinook',
       `INSERT INTO sale (invoice_id, total, changed) VALUES (500, 1.01, '2025-01-01 13:00'), (501, 2.02, NULL)`,
     );
-    const { problems, printed } = await lake.run(yaml, reading());
+    const { problems, printed } = await lake.run(yaml, rules());
     expect(problems).toEqual([]);
     expect(printed).toContain('bronze sale: 7 rows read since 2025-01-01 11:45:00');
     for (const rows of [
@@ -110,7 +110,7 @@ describe.runIf(hasSpark() && hasPostgres() && hasCorpus())('a PostgreSQL source'
          '{1,NULL}', 'x', true, 1e-300)`,
     );
     const lake = testLake(spark);
-    expect((await lake.run(project({ odd: { table: `"o'dd ""T"` } }), reading())).problems).toEqual([]);
+    expect((await lake.run(project({ odd: { table: `"o'dd ""T"` } }), rules())).problems).toEqual([]);
     expect(await lake.sql('SELECT `a"; b`, wide, old, zoned, hex(raw), list, pad, yes, tiny FROM bronze_odd')).toEqual([
       [
         '1',
@@ -130,7 +130,7 @@ describe.runIf(hasSpark() && hasPostgres() && hasCorpus())('a PostgreSQL source'
     server.psql('chinook', "CREATE TABLE endless AS SELECT 'infinity'::timestamp AS until");
     const lake = testLake(spark);
     const failure = async (table, secret = {}, engine = 'postgres') =>
-      (await lake.run(project({ t: { table } }).replace('postgres', engine), reading(secret))).problems.join();
+      (await lake.run(project({ t: { table } }).replace('postgres', engine), rules(secret))).problems.join();
     const refused = await failure('track', { password: 'not-the-one' });
     expect(refused).toMatch(/authentication failed.*\n {2}Check the username and password/);
     expect(refused).not.toContain('not-the-one');

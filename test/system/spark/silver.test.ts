@@ -1,7 +1,7 @@
 import { copyFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { seeded } from '../../../lib/generate/random.js';
+import { seeded } from '../../../lib/tools/generate/random.js';
 import { cobol } from '../../support/convert.js';
 import { hasSpark, sparkSession } from '../../support/spark.js';
 import { testLake } from './lake.js';

@@ -2,8 +2,8 @@
 import { resolve } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { localPlaces } from '../../../lib/local/spark.js';
-import { parseProject } from '../../../lib/project/project.js';
-import { sparkSpec } from '../../../lib/project/spark-spec.js';
+import { parseProject } from '../../../lib/options/project.js';
+import { sparkSpec } from '../../../lib/options/spark-spec.js';
 import { hasSpark, pyspark } from '../../support/spark.js';
 
 async function sent(engine, table, columns) {

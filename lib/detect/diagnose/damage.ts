@@ -1,0 +1,172 @@
+import type { FieldValue } from '../../engine/batch/trial.js';
+import type { DecodeRules } from '../../engine/plan/rules.js';
+import { rulesOf } from '../../engine/plan/rules-of.js';
+import type { Sample } from '../../input/sample.js';
+import type { Layout } from '../../model/layout.js';
+import type { Options } from '../../options/options.js';
+import { findCodePage } from '../../text/codepages.js';
+import { census, narrowed } from '../sense/bytes.js';
+import { hasBinary } from '../sense/candidates.js';
+import { fitOf } from '../sense/fit.js';
+import { bodies, frame, framerOf, fullLength } from '../sense/frames.js';
+import { type Choice, descriptorChoices, fixedChoices, lineChoices } from '../sense/framings.js';
+import { exceedsPicture, trialOf } from '../sense/values.js';
+
+export interface Damage {
+  message: string;
+  field?: string;
+}
+
+const AGAIN =
+  'Transfer it again in binary mode: in FTP `binary`, and `quote site rdw` for variable records; in Zowe `--binary`.';
+const JUDGED = 64;
+const JUDGED_BYTES = 16 * 1024;
+const LOOKED_AT = 128 * 1024;
+
+/** Signs that a transfer treated the file as text, whatever the options say it is. */
+export function findDamage(sample: Sample, dataset: Options, layout: Layout): Damage | undefined {
+  const found =
+    findRecoding(sample) ?? (layout.records.some(hasBinary) ? findInFields(sample, dataset, layout) : undefined);
+  return found && { ...found, message: worded(found.message) };
+}
+
+/** The damage that shows with no copybook. */
+export function findPlainDamage(sample: Sample): Damage | undefined {
+  const found = findRecoding(sample);
+  return found && { message: worded(found.message) };
+}
+
+const worded = (evidence: string): string => `the file was damaged by a text-mode transfer.\n  ${evidence}\n  ${AGAIN}`;
+
+function findRecoding({ head }: Sample): Damage | undefined {
+  const start = head.subarray(0, 16 * 1024);
+  const lost = start.toString('latin1').split('\xef\xbf\xbd').length - 1;
+  // Text may have lost a letter or two long ago. Here they are a good part of the file, or lie among binary bytes.
+  if (lost >= 3 && (lost > start.length / 20 || start.includes(Buffer.from('00efbfbd', 'hex')))) {
+    return { message: "Bytes that were not UTF-8 have become EF BF BD, Unicode's replacement character." };
+  }
+  const narrow = start.includes(0xc3) && start.length >= 16 ? narrowed(start) : undefined;
+  if (!narrow || narrow.length > 0.9 * start.length) return undefined;
+  const { ebcdic, ascii } = census(narrow);
+  if (ebcdic < 0.4 || ebcdic < 4 * ascii) return undefined;
+  return {
+    message: 'Its EBCDIC bytes were taken for Latin-1 and written as UTF-8, so that letters and digits take two bytes.',
+  };
+}
+
+function findInFields(sample: Sample, given: Options, layout: Layout): Damage | undefined {
+  const { ebcdic, ascii } = census(sample.head);
+  const head = sample.head.subarray(0, Math.max(LOOKED_AT, 4 * fullLength(given, layout)));
+  // The options may be a user's attempt to make a damaged file go through, so only those that find records are kept.
+  const dataset = { ...given, codepage: '037', only: undefined, lineEnd: undefined };
+  if (ascii <= ebcdic) return findAddedReturns(sample, dataset, layout);
+  const readings = ['windows-1252', '037'].map((codepage) => rulesOf({ ...dataset, codepage }, layout)) as [
+    DecodeRules,
+    DecodeRules,
+  ];
+  // One wide record has numbers enough.
+  const judged = Math.min(JUDGED, Math.ceil(JUDGED_BYTES / fullLength(given, layout)));
+  const tallies = [head, narrowed(head)].flatMap((bytes) => {
+    if (!bytes) return [];
+    const stretch = {
+      ...sample,
+      head: bytes,
+      size: undefined,
+      whole: sample.whole && head.length === sample.head.length,
+      later: [],
+    };
+    const choices: Choice[] = [
+      ...fixedChoices(stretch, given.recordLength ?? fullLength(given, layout)),
+      ...lineChoices(stretch).filter(({ lineEnd }) => lineEnd === 'lf' || lineEnd === 'crlf'),
+      ...(bytes.subarray(0, 8).includes(0) ? descriptorChoices({}) : []),
+      ...(given.recordFormat === 'stream' || given.lengthField ? [{ recordFormat: 'stream' as const }] : []),
+    ];
+    return choices.map((choice) => {
+      const framed = { ...dataset, recordLength: undefined, ...choice };
+      const { records, complete } = frame(stretch, framerOf(framed, readings[0]), judged + given.skipHeader);
+      return tally(bodies(records, complete, framed, readings[0]), ...readings);
+    });
+  });
+  // The framing under which most numbers are sound, either way, is the true one.
+  const best = tallies.reduce(
+    (a, b) => (Math.max(b.sound, b.soundBefore) > Math.max(a.sound, a.soundBefore) ? b : a),
+    tally([], ...readings),
+  );
+  const { repaired, spoiled, example } = best;
+  const enough = example?.item.storage?.kind === 'packed' && !example.column.speculative ? 1 : 3;
+  if (!example || repaired < enough || repaired <= 4 * spoiled || best.certainBefore < 0.6 * best.certain)
+    return undefined;
+  return {
+    field: example.item.name,
+    message:
+      `Its text is ASCII, and its packed and binary fields were translated too.\n  ${repaired} of the sampled values, ` +
+      `as in ${example.item.name}, are numbers only when translated back. Others look valid and are wrong.`,
+  };
+}
+
+interface Tally {
+  /** Numbers that are sound as they stand, and translated back to EBCDIC. */
+  sound: number;
+  soundBefore: number;
+  repaired: number;
+  spoiled: number;
+  /** Numbers under no doubtful view, and those of them that are sound translated back. */
+  certain: number;
+  certainBefore: number;
+  example?: FieldValue;
+}
+
+/** A PC compiler's numbers are sound as they stand and spoiled by translation. Damaged ones are the other way round. */
+function tally(records: Buffer[], ascii: DecodeRules, ebcdic: DecodeRules): Tally {
+  const result: Tally = { sound: 0, soundBefore: 0, repaired: 0, spoiled: 0, certain: 0, certainBefore: 0 };
+  const back = toEbcdic();
+  const now = trialOf(ascii).read(records);
+  const before = trialOf(ebcdic).read(records.map((record) => record.map((byte) => back[byte] as number)));
+  const isSound = (field: FieldValue | undefined): boolean =>
+    !!field && !field.invalid && field.value !== null && !exceedsPicture(field);
+  before.forEach(({ fields }, i) => {
+    const standing = new Map(now[i]?.fields.map((field) => [`${field.path} ${field.at}`, field]));
+    for (const field of fields) {
+      const { storage } = field.item;
+      const twin = standing.get(`${field.path} ${field.at}`);
+      if (storage?.kind !== 'packed' && (storage?.kind !== 'binary' || storage.native)) continue;
+      if (!twin || (field.value === null && !field.invalid)) continue;
+      const [is, was] = [isSound(twin), isSound(field)];
+      result.sound += Number(is);
+      result.soundBefore += Number(was);
+      result.repaired += Number(was && !is);
+      result.spoiled += Number(is && !was);
+      result.certain += Number(!field.column.speculative);
+      result.certainBefore += Number(was && !field.column.speculative);
+      if (was && !is && result.example?.item.storage?.kind !== 'packed')
+        result.example = storage.kind === 'packed' ? field : (result.example ?? field);
+    }
+  });
+  return result;
+}
+
+function toEbcdic(): Uint8Array {
+  const back = new Uint8Array(256);
+  findCodePage('037').single.forEach((point, byte) => {
+    back[point] = byte;
+  });
+  return back;
+}
+
+/** A copy from Unix to Windows as text puts 0D before every 0A, even within a number. */
+function findAddedReturns(sample: Sample, dataset: Options, layout: Layout): Damage | undefined {
+  if (!sample.head.includes('\r\n')) return undefined;
+  const text = sample.head.toString('latin1');
+  const length = dataset.recordLength ?? fullLength(dataset, layout);
+  const added = text.split('\r\n').length - 1;
+  const lined = fixedChoices(sample, length).some(({ lineEnd, fileSuffix }) => lineEnd ?? fileSuffix);
+  if (lined || /(?<!\r)\n/.test(text) || (sample.whole && (text.length - added) % length !== 0)) return undefined;
+  const framed = { ...dataset, recordFormat: 'F' as const, recordLength: length };
+  const rules = rulesOf(framed, layout);
+  const [now, before] = [text, text.replaceAll('\r\n', '\n')].map((bytes) => {
+    const { records, complete } = frame({ ...sample, head: Buffer.from(bytes, 'latin1') }, framerOf(framed, rules));
+    return { complete, ...fitOf(bodies(records, complete, framed, rules), rules) };
+  });
+  if (!before?.fits || (now?.fits && now.complete === before.complete)) return undefined;
+  return { message: `A 0D was put before each 0A byte, ${added} in the sample, which moves all that follows it.` };
+}

@@ -1,0 +1,187 @@
+import type { DecodeRules } from '../../engine/plan/rules.js';
+import { rulesOf } from '../../engine/plan/rules-of.js';
+import type { Sample } from '../../input/sample.js';
+import { type Layout, maxLength, walk } from '../../model/layout.js';
+import { IronlakeError } from '../../model/problem.js';
+import type { Options } from '../../options/options.js';
+import { decodeBytes } from '../../text/codepages.js';
+import { costOf, decodeViews, judge } from '../selectors/evidence.js';
+import { findSelectors } from '../selectors/index.js';
+import { spread } from '../sense/bytes.js';
+import { hasBinary } from '../sense/candidates.js';
+import { pageOf } from '../sense/doubts.js';
+import { fitOf, framedRecords } from '../sense/fit.js';
+import { bestOf, sense, withoutMark } from '../sense/sense.js';
+
+/** A data file read with one copybook that fits it. */
+export interface Reader {
+  /** Those that `convert` would not work out for itself. */
+  options: Partial<Options>;
+  /** Up to about 100, and comparable between copybooks. */
+  rating: number;
+  /** What a person should check. */
+  doubts: string[];
+  records: Buffer[];
+  rules: DecodeRules;
+}
+
+/** Why a copybook does not go with a file. It never shows a value, which may be a secret. */
+export interface Refusal {
+  reason: string;
+  /** How much the reason tells: damage, then a tie between framings, then misfits by their score. */
+  weight: number;
+}
+
+export interface Screening {
+  score: number;
+  /** Of the rating. Absent when no option could make the copybook fit. */
+  estimate?: number;
+}
+
+const JUDGED = 48;
+/** Below this the flaws plainly outweigh the merits. */
+const MIN_ALIGNMENT = -0.25;
+const WEAK_ALIGNMENT = 0.25;
+const HEADER = /^\W*(H|0{3})|HDR|HEADER/;
+const TRAILER = /^\W*(T|9{3})|TRL|TRAILER|EOF/;
+
+/** How well the best framing reads. Far quicker than `tryPair`. */
+export function screen(sample: Sample, given: Options, layout: Layout): Screening {
+  try {
+    const [best] = bestOf(...withoutMark(sample, given), layout);
+    if (!best) return { score: 0 };
+    const { fits, invalid, score } = best.fit;
+    const views = layout.records.length > 1 || [...walk(layout.records)].some((item) => item.redefines);
+    // A header and a trailer are a good part of a short file.
+    const labelled = invalid > 0 && best.records.length < 20;
+    if (!fits && !(invalid <= 0.5 && (views || labelled))) return { score };
+    return { score, estimate: ratingOf(score, alignmentOf(spread(best.records, 12), best.rules)) };
+  } catch (error) {
+    if (error instanceof IronlakeError) return { score: 0 };
+    throw error;
+  }
+}
+
+/** Reads a sample as `convert` would with this layout, adding the options that it turns out to need. */
+export function tryPair(
+  sample: Sample,
+  given: Options,
+  layout: Layout,
+  stated: Partial<Options> = {},
+): Reader | Refusal {
+  try {
+    return attempt(sample, given, layout, { ...stated });
+  } catch (error) {
+    if (!(error instanceof IronlakeError)) throw error;
+    const message = error.message.replace(`${sample.file}: `, '');
+    if (/^the file was damaged/.test(message)) return { reason: message, weight: 3 };
+    if (/^\d+ readings fit equally/.test(message)) return { reason: message, weight: 2 };
+    return { reason: message.split('\n')[0] as string, weight: 0 };
+  }
+}
+
+function attempt(sample: Sample, given: Options, layout: Layout, options: Partial<Options>): Reader | Refusal {
+  const doubts: string[] = [];
+  const read = () => {
+    const { dataset, warnings } = sense(sample, { ...given, ...options }, layout);
+    return { dataset, warnings, records: framedRecords(sample, dataset, layout), rules: rulesOf(dataset, layout) };
+  };
+  let { dataset, warnings, records, rules } = read();
+
+  const labels = labelsOf(records, rules, sample.whole || sample.later.length > 0);
+  if (labels.skipHeader || labels.skipTrailer) {
+    Object.assign(options, labels);
+    if (labels.skipHeader) doubts.push('The first record does not fit and looks like a header, so it is skipped.');
+    if (labels.skipTrailer) doubts.push('The last record does not fit and looks like a trailer, so it is skipped.');
+    ({ dataset, warnings, records, rules } = read());
+  }
+
+  let fit = fitOf(records, rules);
+  // Views that are all written excuse each other's values, so only a good fit can get better by choosing among them.
+  const { when, notes } = fit.invalid <= 0.5 ? findSelectors(records, rules) : { when: {}, notes: [] };
+  if (Object.keys(when).length > 0) {
+    options.when = when;
+    ({ dataset, warnings, records, rules } = read());
+    fit = fitOf(records, rules);
+  }
+  const alignment = alignmentOf(records, rules);
+  // Any text file is lines, so lines of no set length are no evidence, and least of all for binary fields.
+  const loose = dataset.recordFormat === 'text' && !dataset.recordLength;
+  const unlikely = layout.records.some(hasBinary) || fit.overlong > 0;
+  const least = loose ? WEAK_ALIGNMENT * (unlikely ? 2.5 : 1) : MIN_ALIGNMENT;
+  if (!fit.fits || records.length === 0 || alignment < least) {
+    const [trouble] = fit.troubles;
+    const reason = trouble
+      ? `the values first go wrong at ${trouble.item.name}.`
+      : 'the values do not line up with its fields.';
+    return { reason, weight: fit.score };
+  }
+
+  // What follows a warning's first line may quote values.
+  const others = warnings
+    .filter((warning) => !/code page/.test(warning))
+    .map((warning) => warning.split('\n')[0] as string);
+  if (others.length < warnings.length) {
+    const [best] = bestOf(sample, { ...given, ...options }, layout);
+    const [page, ...rivals] = best ? pageOf(best, sample).pages : [];
+    if (page) {
+      options.codepage = page;
+      doubts.push(`The text suggests code page ${[page, ...rivals].join(' or ')}, not 037. Ask which it is.`);
+    }
+  }
+  doubts.push(...others.map(sentence), ...notes);
+  if (alignment < WEAK_ALIGNMENT) doubts.push('Little in the values speaks for this copybook.');
+  const { invalid, troubles } = fitOf(records, rules, 1024);
+  if (invalid > 0) {
+    const where = troubles[0] ? `, as in ${troubles[0].item.name}` : '';
+    doubts.push(
+      `Some sampled records are invalid${where}: \`convert\` fails unless maxRejects or onInvalid allows them.`,
+    );
+  }
+  const unreached = dataset.recordLength ? 0 : unreachedShare(records, rules);
+  const unchosen = layout.records.length > 1 && !options.when;
+  const rating = ratingOf(fit.score, alignment) - 8 * (others.length + Number(unchosen)) - 20 * (invalid + unreached);
+  return { options, rating, doubts, records, rules };
+}
+
+/** A record that may be short fits any longer layout that starts alike. This is the share of fields never filled. */
+function unreachedShare(records: Buffer[], { page, lookup }: DecodeRules): number {
+  const ends = records.map((record) => record.findLastIndex((byte) => page.single[byte] !== 0x20));
+  const reach = ends.reduce((most, end) => Math.max(most, end), 0);
+  const fields = [...walk(lookup.layout.records)].filter(({ storage, filler }) => storage && !filler);
+  return fields.filter(({ offset }) => offset > reach).length / Math.max(1, fields.length);
+}
+
+const ratingOf = (score: number, alignment: number): number => 60 * score + 40 * alignment;
+
+const sentence = (text: string): string => `${text.charAt(0).toUpperCase()}${text.slice(1).replace(/\.$/, '')}.`;
+
+/** From -1 to 1: how far values start, end and are padded where the layout says. Validity alone cannot tell. */
+function alignmentOf(records: Buffer[], rules: DecodeRules): number {
+  const { layout } = rules.lookup;
+  const values = [...walk(layout.records)].length;
+  const judged = spread(records, Math.max(4, Math.min(JUDGED, Math.floor(20_000 / values))));
+  let [flaws, merits] = [0, 0];
+  for (const record of decodeViews(judged, rules)) {
+    const spot = { record, start: 0, end: Math.max(record.bytes.length, maxLength(layout)) };
+    const verdicts = layout.records.map((view) => judge(view, spot, rules, false));
+    const best = verdicts.reduce((a, b) => (costOf(b) < costOf(a) ? b : a));
+    flaws += best.flaws;
+    merits += best.merits;
+  }
+  // The constant keeps a layout with little to check near zero.
+  return (merits - flaws) / (merits + flaws + 4 * Math.max(1, judged.length));
+}
+
+/** A first or last record that alone is invalid, and says what it is. One that does not say may be bad data. */
+function labelsOf(records: Buffer[], rules: DecodeRules, ends: boolean): Partial<Options> {
+  const isLabel = (record: Buffer | undefined, pattern: RegExp): boolean =>
+    record !== undefined &&
+    pattern.test(decodeBytes(rules.page, record.subarray(0, 24))?.toUpperCase() ?? '') &&
+    fitOf([record], rules).invalid > 0;
+  const header = isLabel(records[0], HEADER);
+  const trailer = ends && isLabel(records.at(-1), TRAILER);
+  const body = records.slice(Number(header), trailer ? -1 : undefined);
+  if (!(header || trailer) || body.length < 2 || fitOf(body, rules).invalid > 0) return {};
+  return { ...(header && { skipHeader: 1 }), ...(trailer && { skipTrailer: 1 }) };
+}

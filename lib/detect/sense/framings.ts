@@ -1,0 +1,112 @@
+import type { Framing } from '../../input/records/framing.js';
+import { LINE_ENDS, type LineEnd } from '../../input/records/lines.js';
+import type { Sample } from '../../input/sample.js';
+import type { Options } from '../../options/options.js';
+
+/** One way for records to lie end to end, and any stray bytes after the last. */
+export type Choice = Framing & { fileSuffix?: number };
+
+const ORDERS = ['big', 'little', 'reversed'] as const;
+const ENDS: LineEnd[] = ['crlf', 'lf', 'nl', 'ebcdic-crlf', 'ebcdic-lf', 'cr'];
+/** What editors and DOS tools leave at the end of a file. */
+const STRAYS = [[0x0d, 0x0a, 0x1a], [0x0d, 0x0a], [0x0a], [0x1a]];
+
+/** Every kind of descriptor that the options allow, z/OS's own first. */
+export function descriptorChoices(given: Partial<Options>): Choice[] {
+  const open = <T>(value: T | undefined, all: readonly T[]): readonly T[] => (value === undefined ? all : [value]);
+  return open(given.descriptorOrder, ORDERS).flatMap((descriptorOrder) =>
+    open(given.descriptorInclusive, [true, false]).flatMap((descriptorInclusive) =>
+      open(given.blockDescriptors, given.recordFormat === 'V' ? [false, true] : [true, false]).map(
+        (blockDescriptors) => ({
+          recordFormat: blockDescriptors ? 'VB' : 'V',
+          blockDescriptors,
+          descriptorOrder,
+          descriptorInclusive,
+        }),
+      ),
+    ),
+  );
+}
+
+/** Records of one length, if the size allows: bare, or each with a line end. */
+export function fixedChoices(sample: Sample, length: number, lineEnd?: LineEnd): Choice[] {
+  const { head, size, later } = sample;
+  const tail = later.at(-1)?.bytes ?? head;
+  const strays = [[], ...STRAYS.filter((stray) => tail.subarray(-stray.length).equals(Buffer.from(stray)))];
+  const sized = (choice: Choice, fits: (size: number) => boolean): Choice[] => {
+    if (size === undefined) return [choice];
+    const stray = strays.find(({ length: count }) => (count === 0 || size > count) && fits(size - count));
+    return stray ? [{ ...choice, ...(stray.length > 0 && { fileSuffix: stray.length }) }] : [];
+  };
+  const lined = (lineEnd ? [lineEnd] : ENDS).flatMap((end) => {
+    const mark = Buffer.from(LINE_ENDS[end]);
+    const stride = length + mark.length;
+    const follows = [{ offset: 0, bytes: head }, ...later].every(({ offset, bytes }) => {
+      for (let at = (length + stride - (offset % stride)) % stride; at + mark.length <= bytes.length; at += stride) {
+        if (bytes[at] !== mark[0] || bytes[at + mark.length - 1] !== mark.at(-1)) return false;
+      }
+      return true;
+    });
+    if (!follows || head.length < stride) return [];
+    return sized({ recordFormat: 'text', recordLength: length, lineEnd: end }, (all) =>
+      [0, length].includes(all % stride),
+    );
+  });
+  return [...lined, ...sized({ recordFormat: 'F', recordLength: length }, (all) => all % length === 0)];
+}
+
+/** Lines of any length, for each line end that the sample holds. */
+export function lineChoices({ head }: Sample, lineEnd?: LineEnd): Choice[] {
+  const present = ENDS.filter((end) => head.includes(Buffer.from(LINE_ENDS[end])));
+  // The framer drops a CR before either kind of LF, so one of each family is enough.
+  const pairs: Partial<Record<LineEnd, LineEnd[]>> = {
+    lf: ['crlf'],
+    'ebcdic-lf': ['ebcdic-crlf'],
+    cr: ['crlf', 'ebcdic-crlf'],
+  };
+  const ends = present.filter((end) => !pairs[end]?.some((pair) => present.includes(pair)));
+  return (lineEnd ? [lineEnd] : ends).map((end) => ({ recordFormat: 'text', lineEnd: end }));
+}
+
+/** A framing as the flags that ask for it. */
+export function flagsOf(framing: Partial<Options>): string[] {
+  const {
+    recordFormat,
+    recordLength,
+    lineEnd,
+    blockDescriptors,
+    descriptorOrder = 'big',
+    descriptorInclusive,
+  } = framing;
+  return [
+    `--record-format ${recordFormat}`,
+    recordLength && `--record-length ${recordLength}`,
+    lineEnd && `--line-end ${lineEnd}`,
+    blockDescriptors !== undefined && `--block-descriptors ${blockDescriptors ? 'yes' : 'no'}`,
+    descriptorOrder !== 'big' && `--descriptor-order ${descriptorOrder}`,
+    descriptorInclusive === false && '--descriptor-inclusive no',
+    framing.reserveMax && '--reserve-max',
+  ].filter((flag) => typeof flag === 'string');
+}
+
+export function describeFraming(framing: Partial<Options>): string {
+  const {
+    recordFormat,
+    recordLength,
+    lineEnd = 'lf',
+    blockDescriptors,
+    descriptorOrder = 'big',
+    descriptorInclusive,
+  } = framing;
+  const end = lineEnd.toUpperCase().replace('-', ' ');
+  if (recordFormat === 'F' || recordFormat === 'FB') return `fixed records of ${recordLength} bytes`;
+  if (recordFormat === 'text') return `lines ${recordLength ? `of ${recordLength} bytes ` : ''}that end with ${end}`;
+  if (recordFormat === 'stream')
+    return `records with no descriptors, as long as ${framing.lengthField ?? 'the layout'} says`;
+  const habits = [
+    descriptorOrder !== 'big' && 'are little-endian',
+    descriptorInclusive === false && 'leave themselves out',
+  ].filter(Boolean);
+  const descriptors = `${blockDescriptors ? 'block and ' : ''}record descriptors${habits.length ? ` that ${habits.join(' and ')}` : ''}`;
+  return `${recordFormat === 'VBS' ? 'spanned' : 'variable'} records with ${descriptors}`;
+}

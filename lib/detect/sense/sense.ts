@@ -1,0 +1,120 @@
+import { isUtf8 } from 'node:buffer';
+import type { Sample } from '../../input/sample.js';
+import { type Layout, maxLength } from '../../model/layout.js';
+import { IronlakeError } from '../../model/problem.js';
+import type { Options } from '../../options/options.js';
+import { findDamage } from '../diagnose/damage.js';
+import { explainMisfit } from '../diagnose/misfit.js';
+import { explainUnframed } from '../diagnose/unframed.js';
+import { census } from './bytes.js';
+import { type Candidate, candidatesOf, MARGIN } from './candidates.js';
+import { doubtsOf, pageOf } from './doubts.js';
+import { fullLength } from './frames.js';
+import { describeFraming, descriptorChoices, flagsOf } from './framings.js';
+import { trialOf } from './values.js';
+
+const BYTE_ORDER_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
+
+/** Settles the options that the user left open, and refuses a file that cannot be read for sure. */
+export function sense(
+  sample: Sample,
+  dataset: Options,
+  layout: Layout,
+): { dataset: Options; warnings: string[]; misfit?: string } {
+  const refuse = (message: string): never => {
+    throw new IronlakeError(`${sample.file}: ${message}`);
+  };
+  const [bare, given] = withoutMark(sample, dataset);
+  const damage = findDamage(bare, given, layout);
+  if (damage) refuse(damage.message);
+  if (dataset.cobrix) return { dataset, warnings: [] };
+
+  const [best, ...rivals] = bestOf(bare, given, layout);
+  if (!best)
+    return {
+      dataset: asGiven(bare, given, layout) ?? refuse(explainUnframed(bare, given, layout).message),
+      warnings: [],
+    };
+  if (rivals.length > 0) refuse(describeTie([best, ...rivals]));
+  if (!given.codepage && countsCharacters(best)) {
+    refuse(
+      'its lines fit the copybook in characters but not in bytes: in UTF-8 an accented letter moves the fields after it.\n' +
+        '  Convert it first, say with `iconv -f UTF-8 -t WINDOWS-1252`, or give --codepage utf-8 to count bytes.',
+    );
+  }
+  const misfit =
+    best.fit.invalid > 0.2 && best.records.length > 3 ? explainMisfit(best.records, best.rules) : undefined;
+  return {
+    dataset: settled(best, bare, given),
+    misfit,
+    warnings: doubtsOf(best, bare, given).map(({ message }) => message),
+  };
+}
+
+function countsCharacters({ dataset, records, rules }: Candidate): boolean {
+  const length = maxLength(rules.lookup.layout);
+  const longer = dataset.recordFormat === 'text' ? records.filter((record) => record.length > length) : [];
+  return longer.length > 0 && longer.every((record) => isUtf8(record) && record.toString().length <= length);
+}
+
+/** A byte-order mark is no part of the first record, and names the code page. */
+export function withoutMark<T extends Partial<Options>>(sample: Sample, dataset: T): [Sample, T] {
+  const { length } = BYTE_ORDER_MARK;
+  const other = dataset.codepage !== undefined && !['utf-8', 'ascii'].includes(dataset.codepage);
+  if (
+    dataset.cobrix ||
+    dataset.filePrefix !== undefined ||
+    other ||
+    // In fixed records, those bytes are data.
+    dataset.recordFormat?.startsWith('F') ||
+    !sample.head.subarray(0, length).equals(BYTE_ORDER_MARK)
+  ) {
+    return [sample, dataset];
+  }
+  const later = sample.later.map(({ offset, bytes }) => ({ offset: offset - length, bytes }));
+  return [
+    { ...sample, head: sample.head.subarray(length), size: sample.size && sample.size - length, later },
+    { ...dataset, filePrefix: length, codepage: dataset.codepage ?? 'utf-8' },
+  ];
+}
+
+/** The best reading, followed by any that fit as well and give other rows. */
+export function bestOf(sample: Sample, given: Options, layout: Layout): Candidate[] {
+  const candidates = sample.head.length > 0 ? candidatesOf(sample, given, layout) : [];
+  const standing = ({ merit, fit }: Candidate): number => merit + (fit.fits ? 2 * MARGIN : 0);
+  const top = Math.max(...candidates.map(standing));
+  const leaders = candidates.filter((candidate) => standing(candidate) > top - MARGIN);
+  if (leaders.length < 2 || !leaders.some(({ fit }) => fit.fits)) return leaders.slice(0, 1);
+  const rows = leaders.map(({ records, rules, frames }) => {
+    const values = trialOf(rules)
+      .read(records.slice(0, 64))
+      .map(({ fields }) => fields.map(({ value }) => value));
+    return JSON.stringify([frames.complete && records.length, values]);
+  });
+  return leaders.filter((_, i) => rows.indexOf(rows[i] as string) === i);
+}
+
+export function describeTie(candidates: Candidate[]): string {
+  const lines = candidates.map(({ dataset }) => `${flagsOf(dataset).join(' ')}: ${describeFraming(dataset)}`);
+  return `${candidates.length} readings fit equally well and give different rows.\n  ${lines.join('\n  ')}\n  Give the flags of the right one.`;
+}
+
+export function settled(best: Candidate, sample: Sample, given: Options): Options {
+  const { dataset, rules, frames } = best;
+  const codepage = given.codepage ?? (rules.page.family === 'ascii' ? pageOf(best, sample).pages[0] : '037');
+  const spanned = given.recordFormat === 'auto' && frames.spanned;
+  return { ...dataset, codepage, ...(spanned && { recordFormat: 'VBS' }) };
+}
+
+/** When nothing frames, an empty file has no records, and a stated format is left for its framer to refuse. */
+export function asGiven(sample: Sample, given: Options, layout: Layout): Options | undefined {
+  const { ascii, ebcdic } = census(sample.head);
+  const { recordFormat, codepage = ascii > 0.5 && ascii > 4 * ebcdic ? 'ascii' : '037' } = given;
+  if (recordFormat.startsWith('V')) return { ...given, ...descriptorChoices(given)[0], recordFormat, codepage };
+  if (recordFormat === 'text')
+    return { ...given, codepage, lineEnd: given.lineEnd ?? (codepage === '037' ? 'nl' : 'lf') };
+  if (recordFormat === 'stream') return { ...given, codepage };
+  if (sample.head.length > 0) return undefined;
+  const recordLength = given.recordLength ?? fullLength(given, layout);
+  return { ...given, codepage, recordLength, recordFormat: recordFormat === 'auto' ? 'F' : recordFormat };
+}

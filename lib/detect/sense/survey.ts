@@ -1,0 +1,134 @@
+import { framerFor } from '../../input/records/framing.js';
+import type { Sample } from '../../input/sample.js';
+import type { Options } from '../../options/options.js';
+import { findCodePage } from '../../text/codepages.js';
+import { census, isPlainText } from './bytes.js';
+import { guessAscii, guessEbcdic, type PageGuess } from './codepage.js';
+import { frame } from './frames.js';
+import { type Choice, descriptorChoices, fixedChoices, lineChoices } from './framings.js';
+import { divisorsNear, findPeriod } from './period.js';
+
+/** What a file's bytes say of themselves. */
+export interface Survey {
+  /** Absent when they do not tell. */
+  framing?: Choice;
+  evidence: string;
+  page: PageGuess;
+  findings: { code: string; message: string }[];
+}
+
+/** Finds the record format and code page with no copybook. */
+export function survey(sample: Sample, given: Partial<Options>): Survey {
+  const { ascii, ebcdic } = census(sample.head);
+  const family = given.codepage
+    ? findCodePage(given.codepage).family
+    : ascii > 0.2 && ascii > 2 * ebcdic
+      ? 'ascii'
+      : 'ebcdic';
+  const basic = family === 'ascii' ? 'windows-1252' : '037';
+  const framed = byDescriptors(sample, given) ?? byLines(sample, basic) ?? byPeriod(sample, basic);
+  const found = { ...framed, findings: suspicions(sample, framed, family) };
+  if (given.codepage) return { ...found, page: { pages: [given.codepage], evidence: 'as given', told: true } };
+  const text = sample.head.subarray(0, 128 * 1024);
+  const share = `${Math.round(100 * (family === 'ascii' ? ascii : ebcdic))}% of the bytes are ${family.toUpperCase()} letters, digits and blanks`;
+  if (Math.max(ascii, ebcdic) < 0.1)
+    return { ...found, page: { pages: ['037'], evidence: 'there is too little text', told: false } };
+  const binary =
+    family === 'ascii' &&
+    !isPlainText([Buffer.from(text.filter((byte) => byte !== 0x0a && byte !== 0x0d))], findCodePage(basic));
+  const guess = family === 'ebcdic' ? guessEbcdic(text) : guessAscii(binary ? [] : [text], true);
+  return {
+    ...found,
+    page: { ...guess, evidence: binary ? `${share}; others are binary` : `${share}; ${guess.evidence}` },
+  };
+}
+
+type Found = Pick<Survey, 'framing' | 'evidence'>;
+
+function suspicions({ head }: Sample, { framing }: Found, family: string): Survey['findings'] {
+  const signs = head
+    .subarray(0, 65536)
+    .filter((byte) => byte < 9 || byte === 0x0c || (byte > 0x0d && byte < 0x20)).length;
+  if (family !== 'ascii' || framing?.recordFormat !== 'text' || signs < 8) return [];
+  const message =
+    'these lines of ASCII hold binary bytes, as after a text-mode transfer of packed numbers.\n  Give --copybook to be sure.';
+  return [{ code: 'binary-in-text', message }];
+}
+
+/** Where a chain of descriptors starts, when something else comes first. */
+export function findDescriptorsLater(sample: Sample, given: Partial<Options>): number | undefined {
+  const framers = descriptorChoices({ ...given, blockDescriptors: false }).map((choice) => framerFor(choice, 0));
+  const head = sample.head.subarray(0, 65536);
+  for (let at = 1; at < Math.min(head.length - 4, 1024); at++) {
+    if (head.readUInt32BE(at) === 0 || (head.readUInt16BE(at) !== 0 && head.readUInt16BE(at + 2) !== 0)) continue;
+    const rest = { ...sample, head: head.subarray(at), whole: false };
+    const chains = framers.map((framer) => frame(rest, framer, 8).records.filter((record) => record.length > 0));
+    // Fixed records with a small binary number in them can chain, but by equal steps.
+    if (chains.some((records) => records.length === 8 && new Set(records.map(({ length }) => length)).size > 1))
+      return at;
+  }
+  return undefined;
+}
+
+function byDescriptors(sample: Sample, given: Partial<Options>): Found | undefined {
+  for (const choice of descriptorChoices({ ...given, recordFormat: 'auto' })) {
+    const { records, complete, error, spanned } = frame(sample, framerFor(choice, 0));
+    const filled = records.filter((record) => record.length > 0).length;
+    if (filled < (complete ? 1 : error ? 8 : 3) || filled < records.length / 2) continue;
+    const evidence = `${records.length} descriptors in a row each lead to the next${complete ? ', and the last to the end' : ''}`;
+    return { framing: { ...choice, ...(spanned && { recordFormat: 'VBS' }) }, evidence };
+  }
+  return undefined;
+}
+
+function byLines(sample: Sample, codepage: string): Found | undefined {
+  for (const choice of lineChoices(sample)) {
+    const { records, complete } = frame(sample, framerFor(choice, 0));
+    const length = records[0]?.length ?? 0;
+    const even = records.length > 2 && length > 0 && records.every((record) => record.length === length);
+    if (even)
+      return {
+        framing: { ...choice, recordLength: length },
+        evidence: `a line end follows each of ${records.length} sampled records`,
+      };
+    const native = /^(nl|ebcdic)/.test(choice.lineEnd ?? '') === (codepage === '037');
+    const short = records.length >= (complete ? 1 : 8) && records.every((record) => record.length < 32768);
+    // A stray line end in fixed text makes lines too, but few and of wild lengths.
+    const typical = [...records].sort((a, b) => a.length - b.length)[records.length >> 1]?.length ?? 0;
+    const text =
+      isPlainText(records, findCodePage(codepage)) ||
+      (codepage !== '037' && records.length > 8 && records.every((record) => record.length < 1.5 * typical));
+    if (native && short && text)
+      return { framing: choice, evidence: `line ends part the sample into ${records.length} lines of text` };
+  }
+  return undefined;
+}
+
+function byPeriod(sample: Sample, codepage: string): Found {
+  const { head, size } = sample;
+  const period = findPeriod(head, findCodePage(codepage), size);
+  if (!period) {
+    const lengths = size ? divisorsNear(size, 150, 10) : [];
+    const divisors = lengths.length > 0 ? `. Lengths that divide the size include ${lengths.join(', ')}` : '';
+    return { evidence: `there are no descriptors or line ends, and the bytes do not repeat at any length${divisors}` };
+  }
+  const { length, likeness, usual } = period;
+  const lined = [1, 2].flatMap((end) =>
+    (length > end ? fixedChoices(sample, length - end) : []).filter(
+      ({ lineEnd }) => lineEnd && lineEnd.endsWith('crlf') === (end === 2),
+    ),
+  );
+  // A packed sign can be 0D in every record.
+  const framing = lined.findLast(({ lineEnd }) => lineEnd !== 'cr') ?? { recordFormat: 'F', recordLength: length };
+  const divides =
+    size === undefined
+      ? ''
+      : size % length === 0
+        ? ', and that divides the size'
+        : `, but ${size % length} bytes are left over`;
+  const percent = (share: number): string => `${Math.round(100 * share)}%`;
+  return {
+    framing,
+    evidence: `bytes ${length} apart are ${percent(likeness)} alike, against ${percent(usual)} at other distances${divides}`,
+  };
+}

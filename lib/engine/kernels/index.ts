@@ -1,0 +1,15 @@
+// AssemblyScript, compiled by `npm run build`. Nothing here allocates: the caller lays out memory from here on.
+export const heapBase: usize = __heap_base;
+
+export { accept, decode, forget, readEntry } from './columns/decode';
+export { cover, uncover } from './columns/shield';
+export { faults } from './memory';
+export { expandIndexes } from './parquet/dictionary';
+export { appendBatch, encodeDataPage, encodeDictionaryPage } from './parquet/page';
+export { snappy } from './parquet/snappy';
+export { printedRows, printRows, rewind } from './print/print';
+export { foldCrc } from './records/crc';
+export { undelimit } from './records/delimited';
+export { listDescribed } from './records/described';
+export { locate, measure, measureAll, selectAll } from './records/locate';
+export { makePairs } from './values/text';

@@ -1,0 +1,119 @@
+import { type Condition, parseCondition } from '../../model/condition.js';
+import type { Item, Layout } from '../../model/layout.js';
+import { IronlakeError } from '../../model/problem.js';
+import { cobrixColumns } from '../../options/cobrix.js';
+import type { Options } from '../../options/options.js';
+import { type Choice, planChoice } from '../batch/measure.js';
+import { Masks } from './masks.js';
+import { type DecodePlan, planDecode, RECORD_ID, type Shape } from './placement.js';
+import type { Program } from './program.js';
+import type { DecodeRules } from './rules.js';
+import { rulesOf } from './rules-of.js';
+
+export interface Compiled {
+  rules: DecodeRules;
+  /** `parent` is the index of the table whose last record each row points to. */
+  tables: { name: string; plan: DecodePlan; view?: Item; parent?: number }[];
+  /** Programs that tell of a record: whether it is wanted, or not; its table; its Cobrix segment level. */
+  only?: Program;
+  skip?: Program;
+  table?: Program;
+  segments?: { level: Program; count: number; prefix: string };
+}
+
+export const PARENT_ID = 'Parent_Record_Id';
+export const BYTE_LENGTH = 'Record_Byte_Length';
+
+/** From options and a layout to decode plans. It reads nothing, so the planner and every chunk get the same. */
+export function compile(dataset: Options, layout: Layout): Compiled {
+  const rules = rulesOf(dataset, layout);
+  if (dataset.mask) rules.masks = new Masks(dataset.mask, rules.lookup);
+  const root = layout.records[0] as Item;
+  const choose = (option: string, texts: string[]): Program =>
+    planChoice(
+      rules,
+      texts.map((text) => ({ view: root, condition: parseCondition(text, root, rules.lookup, option) })),
+    );
+  const only = dataset.only === undefined ? undefined : choose('only', [dataset.only]);
+
+  const { recordId, levels, prefix } = dataset.cobrix
+    ? cobrixColumns(dataset.cobrix)
+    : { recordId: true, levels: [], prefix: '' };
+  const given: Shape['given'] = recordId ? [{ name: RECORD_ID, type: 'long' }] : [];
+  if (dataset.cobrix && recordId)
+    given.splice(0, 1, { name: 'File_Id', type: 'int' }, ...given, { name: BYTE_LENGTH, type: 'int' });
+  given.push(...levels.map((_, level) => ({ name: `Seg_Id${level}`, type: 'string' }) as const));
+  const segments =
+    levels.length > 0 ? { level: choose('segment_id_level', levels), count: levels.length, prefix } : undefined;
+
+  if (!dataset.split) {
+    if (dataset.parent) throw new IronlakeError('parent: there is only one table.\n  Add --split.');
+    // A card may tell of other tables in the file, whose rows are skipped.
+    const view = root.selectedBy && layout.records.find(({ hidden }) => !hidden);
+    const plan = planDecode(rules, { given, view });
+    if (plan.nodes.length === 0)
+      throw new IronlakeError(`${dataset.copybook}: every field is FILLER.\n  Name the fields that you want.`);
+    const others = layout.records.filter(({ hidden }) => hidden).map((other) => rules.when.get(other) as Condition);
+    const skip =
+      others.length > 0 ? planChoice(rules, [{ view: root, condition: { kind: 'or', operands: others } }]) : undefined;
+    return { rules, only, skip, segments, tables: [{ name: dataset.name, plan, view }] };
+  }
+  const types = recordTypes(rules);
+  const parents = parentsOf(dataset, types, rules);
+  const tables = types.map(({ view }, i) => ({
+    name: `${dataset.name}_${view.name.toLowerCase().replace(/[^a-z0-9]/g, '_')}`,
+    view,
+    parent: parents[i],
+    plan: planDecode(rules, {
+      view,
+      given: parents[i] === undefined ? given : [...given, { name: PARENT_ID, type: 'long' }],
+    }),
+  }));
+  const twin = tables.find(({ name }, i) => tables.findIndex((other) => other.name === name) !== i);
+  if (twin)
+    throw new IronlakeError(
+      `split: two record types would both be the table ${twin.name}.\n  Rename one in the copybook.`,
+    );
+  return { rules, only, segments, tables, table: planChoice(rules, types) };
+}
+
+/** The outermost views that `when` chooses among. */
+function recordTypes({ when, lookup }: DecodeRules): Choice[] {
+  const outermost = [...when.keys()].find(
+    (view) => !lookup.chain(view).some((link) => link !== view && (when.has(link) || link.occurs)),
+  );
+  if (!outermost) {
+    throw new IronlakeError(
+      'split: no `when` tells the record types apart.\n  `ironlake inspect` suggests the conditions.',
+    );
+  }
+  return lookup
+    .views(outermost)
+    .flatMap((view) => (when.has(view) ? { view, condition: when.get(view) as Condition } : []));
+}
+
+function parentsOf(dataset: Options, types: Choice[], { lookup }: DecodeRules): (number | undefined)[] {
+  const indexOf = (name: string): number => {
+    const view = lookup.find(name, 'parent');
+    const index = types.findIndex((type) => type.view === view);
+    if (index >= 0) return index;
+    throw new IronlakeError(
+      `parent: ${view.name} is not a record type.\n  Name one of ${types.map((type) => type.view.name).join(', ')}.`,
+    );
+  };
+  const parents: (number | undefined)[] = types.map(() => undefined);
+  for (const [child, parent] of Object.entries(dataset.parent ?? {})) {
+    const index = indexOf(child);
+    parents[index] = indexOf(parent);
+    for (let at: number | undefined = parents[index]; at !== undefined; at = parents[at]) {
+      if (at === index)
+        throw new IronlakeError(`parent: ${child} would be its own ancestor.\n  Write each as CHILD=PARENT.`);
+    }
+  }
+  return parents;
+}
+
+/** A column's key among a dataset's totals. */
+export function totalKey(dataset: Options, table: string, path: string): string {
+  return dataset.split ? `${table}.${path}` : path;
+}

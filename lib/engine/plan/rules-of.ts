@@ -1,0 +1,33 @@
+import { type Condition, resolveWhen } from '../../model/condition.js';
+import { type Item, type Layout, walk } from '../../model/layout.js';
+import { Lookup } from '../../model/lookup.js';
+import { type CobrixHabits, cobrixHabits } from '../../options/cobrix.js';
+import type { Options } from '../../options/options.js';
+import { findCodePage } from '../../text/codepages.js';
+import type { DecodeRules } from './rules.js';
+
+/** A dataset's options, with the fields that they name looked up in its layout. */
+export function rulesOf(dataset: Options, layout: Layout): DecodeRules {
+  const lookup = new Lookup(layout);
+  const byItem = <T, U>(option: string, given: Record<string, T> = {}, read: (value: T) => U): Map<Item, U> =>
+    new Map(Object.entries(given).map(([name, value]) => [lookup.find(name, option), read(value)]));
+  const { trim, onInvalid, types, reserveMax, flatten, floats, littleEndian, noDate = [], centuryWindow } = dataset;
+  const cobrix: CobrixHabits | undefined = dataset.cobrix && cobrixHabits(dataset.cobrix, lookup);
+  return {
+    ...{ lookup, trim, onInvalid, types, reserveMax, flatten, floats, littleEndian, noDate, centuryWindow, cobrix },
+    page: findCodePage(dataset.codepage ?? '037'),
+    pages: new Map([
+      ...[...walk(layout.records)].flatMap((item) =>
+        item.codepage ? [[item, findCodePage(item.codepage)] as const] : [],
+      ),
+      ...byItem('fieldCodepage', dataset.fieldCodepage, (name) => (name === 'binary' ? name : findCodePage(name))),
+    ]),
+    when: new Map([...layout.records.flatMap(selection), ...resolveWhen(dataset.when ?? {}, lookup)]),
+    dates: byItem('date', dataset.date, String),
+  };
+}
+
+function selection(record: Item): [Item, Condition][] {
+  const { item, hex: value = '' } = record.selectedBy ?? {};
+  return item ? [[record, { kind: 'is', item, values: [{ from: { kind: 'hex', value } }] }]] : [];
+}

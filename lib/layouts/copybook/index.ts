@@ -1,0 +1,55 @@
+import type { Layout } from '../../model/layout.js';
+import { IronlakeError } from '../../model/problem.js';
+import { resolveCounters } from './counters.js';
+import { parseEntries } from './entries.js';
+import { expand } from './expand.js';
+import { buildItems } from './items.js';
+import { MAX_SOURCE_LENGTH } from './limits.js';
+import type { FindMember } from './members.js';
+import { assignOffsets } from './offsets.js';
+import { declaresDecimalComma } from './program.js';
+import { resolveRenames } from './renames.js';
+import type { Rules } from './syntax.js';
+import { nestEntries } from './tree.js';
+
+export { MissingMember, memberFiles } from './members.js';
+
+export interface CopybookOptions {
+  /** The name to show in messages. */
+  file?: string;
+  /** DECIMAL-POINT IS COMMA. */
+  decimalComma?: boolean;
+  /** `cobrix` also takes what only Cobrix gives a size to. */
+  dialect?: Rules['dialect'];
+  /** Finds the member of a COPY or an EXEC SQL INCLUDE. */
+  member?: FindMember;
+}
+
+/** The layout that a copybook describes, by IBM Enterprise COBOL's rules. `text` is as `decodeText` gives it. */
+export function parseCopybook(text: string, options: CopybookOptions = {}): Layout {
+  const file = options.file ?? 'copybook';
+  if (text.length > MAX_SOURCE_LENGTH) {
+    throw new IronlakeError(
+      `${file}: ${text.length} characters is above the limit of ${MAX_SOURCE_LENGTH} for a copybook\n` +
+        '  Check that this is the copybook and not the data.',
+    );
+  }
+  const rules: Rules = {
+    decimalComma: options.decimalComma === true || declaresDecimalComma(text),
+    dialect: options.dialect ?? 'ibm',
+  };
+  const entries = parseEntries(expand(text, file, options.member), rules);
+  if (entries.length === 0) {
+    throw new IronlakeError(
+      `${file}: the copybook describes no fields\n` +
+        '  It needs entries such as "05 NAME PIC X(10)." Columns 1 to 6 and comment lines are not read.',
+    );
+  }
+  const { records, counters, renames, synchronized } = buildItems(nestEntries(entries), rules);
+  assignOffsets(records, synchronized);
+  resolveCounters(records, counters, rules);
+  resolveRenames(records, renames);
+  // A 77 level is a program's variable and never a file's record, so it counts only when there is nothing else.
+  const ofFiles = records.filter(({ level }) => level !== 77);
+  return { records: ofFiles.length > 0 ? ofFiles : records };
+}

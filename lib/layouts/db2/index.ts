@@ -1,0 +1,147 @@
+import type { Delimiter, Layout } from '../../model/layout.js';
+import { cardError, IronlakeError } from '../../model/problem.js';
+import { suggest } from '../../model/suggest.js';
+import { readDdl } from '../../sql/ddl/index.js';
+import type { SqlTable } from '../../sql/model.js';
+import { findCodePage } from '../../text/codepages.js';
+import { readCard } from './card.js';
+import { impliedCard } from './implied-card.js';
+import type { Into, UnloadOptions } from './model.js';
+import { constantBytes, recordOf } from './record.js';
+
+interface Source {
+  file: string;
+  text: string;
+}
+
+/** The layout of an unload, from its table's DDL and either its LOAD card or the utility's name. */
+export function unloadLayout(ddl: Source, card: Source | undefined, options: UnloadOptions): Layout {
+  const { tables } = readDdl(ddl.text, { dialect: 'db2', file: ddl.file });
+  const chosen = options.table?.replaceAll('"', '').split('.');
+  const lone = (): SqlTable => {
+    const table = chosen ? findTable(tables, chosen) : tables.length === 1 ? tables[0] : undefined;
+    return (
+      table ??
+      noSuchTable(
+        ddl.file,
+        options.table,
+        tables.map(({ name }) => name),
+      )
+    );
+  };
+  const all = card ? distinct(readCard(card.text, card.file)) : [impliedCard(lone(), options)];
+  const wanted = all.length > 1 && chosen ? all.filter(({ names }) => sameName(names, chosen)) : all;
+  if (wanted.length === 0 || (wanted.length > 1 && wanted.some(({ when }) => !when))) {
+    noSuchTable(
+      card?.file ?? ddl.file,
+      options.table,
+      all.map(({ names }) => names.at(-1) as string),
+    );
+  }
+
+  const warnings: string[] = [];
+  const first = wanted[0] as Into;
+  const tableOf = (into: Into): SqlTable | undefined => {
+    const named = findTable(tables, card ? into.names : (chosen ?? into.names));
+    if (named && all.length === 1 && chosen && named !== lone()) return lone();
+    if (named || !wanted.includes(into)) return named;
+    if (all.length > 1 || (tables.length > 1 && !chosen))
+      return noSuchTable(
+        ddl.file,
+        into.names.join('.'),
+        tables.map(({ name }) => name),
+      );
+    warnings.push(`the card is for ${into.names.join('.')}, and was read with the DDL of ${lone().name}`);
+    return lone();
+  };
+  const own = new Map(
+    all.filter((into) => wanted.includes(into) || (into.when && first.when)).map((into) => [into, tableOf(into)]),
+  );
+  const codepage = pageOf(first, own.get(first));
+  const records = [...own].map(([into, table]) => {
+    const hidden = !wanted.includes(into);
+    if (into.options.refused && !hidden) throw into.options.refused;
+    if (into.options.delimited && own.size > 1)
+      throw cardError(into.place, 'a delimited file holds one table', 'Remove the others from the card.');
+    const page = pageOf(into, table);
+    const context = {
+      options,
+      page: findCodePage(page ?? '037'),
+      warnings: hidden ? [] : warnings,
+      ieee: into.options.ieee || options.floats === 'ieee',
+    };
+    return { ...recordOf(into, table, context), hidden, codepage: page === codepage ? undefined : (page ?? '037') };
+  });
+  const columns = records.flatMap(({ children }) => children.map(({ name }) => name.toUpperCase()));
+  const unknown = options.packedDate?.find((name) => !columns.includes(name.toUpperCase()));
+  if (unknown)
+    throw new IronlakeError(
+      `packedDate: there is no column ${unknown}.\n  ${suggest(unknown, columns, 'Check its name.')}`,
+    );
+  return {
+    records,
+    delimiters: delimitersOf(first, codepage),
+    stated: { codepage, floats: first.options.ieee ? 'ieee' : undefined, split: wanted.length > 1, warnings },
+  };
+}
+
+/** A card repeats its table for each partition. */
+function distinct(intos: Into[]): Into[] {
+  const seen = new Map<string, Into>();
+  for (const into of intos) if (!seen.has(into.names.join('.'))) seen.set(into.names.join('.'), into);
+  return [...seen.values()];
+}
+
+/** Qualifiers differ between systems, so they only settle a tie. */
+function findTable(tables: SqlTable[], names: string[]): SqlTable | undefined {
+  const namesakes = tables.filter(({ name }) => sameName([name], names));
+  return namesakes.length > 1
+    ? namesakes.find(({ schema = '', name }) => names.length > 1 && sameName([schema, name], names))
+    : namesakes[0];
+}
+
+function sameName(a: string[], b: string[]): boolean {
+  const shared = Math.min(a.length, b.length, 2);
+  return a.slice(-shared).join('.').toUpperCase() === b.slice(-shared).join('.').toUpperCase();
+}
+
+function noSuchTable(file: string, name: string | undefined, known: string[]): never {
+  const listed = `${known.slice(0, 12).join(', ')}${known.length > 12 ? ' and more' : ''}`;
+  if (known.length === 0)
+    throw new IronlakeError(
+      `${file}: it defines no table.\n  Give the table's CREATE TABLE statement or DCLGEN member.`,
+    );
+  if (name) throw new IronlakeError(`${file}: it has no one table named ${name}.\n  It has ${listed}.`);
+  throw new IronlakeError(
+    `${file}: it has ${known.length} tables, and nothing says which the data is of.\n  Give --table with one of ${listed}.`,
+  );
+}
+
+/** Undefined for EBCDIC of no stated page. */
+function pageOf({ options }: Into, table: SqlTable | undefined): string | undefined {
+  const encoding = options.encoding ?? (options.ccsids?.some(Boolean) ? undefined : table?.encoding);
+  if (encoding === 'UNICODE') return 'utf-8';
+  // 65534 is Db2's mark for no CCSID.
+  const [single, mixed] = (options.ccsids ?? []).map((ccsid) => (ccsid === 65534 ? 0 : ccsid));
+  const ccsid = mixed || single;
+  return ccsid ? findCodePage(String(ccsid)).name : encoding === 'ASCII' ? 'ascii' : undefined;
+}
+
+function delimitersOf({ options: { delimited }, place }: Into, codepage = '037'): Layout['delimiters'] {
+  if (!delimited) return undefined;
+  const page = findCodePage(codepage);
+  const [column, quote, point] = [
+    delimited.COLDEL ?? { text: ',' },
+    delimited.CHARDEL ?? { text: '"' },
+    delimited.DECPT ?? { text: '.' },
+  ].map((constant) => {
+    const bytes = constantBytes(constant, page, place);
+    if (bytes.length !== 1) throw cardError(place, 'a delimiter is one byte', 'Check COLDEL, CHARDEL and DECPT.');
+    return 'hex' in constant ? { byte: bytes[0] as number } : { character: constant.text };
+  }) as [Delimiter, Delimiter, Delimiter];
+  const character =
+    'byte' in point ? String.fromCodePoint(Math.max(0, page.single[point.byte] as number)) : point.character;
+  if (character !== '.' && character !== ',')
+    throw cardError(place, 'DECPT is neither a point nor a comma', 'Unload again with one of those.');
+  return { column, quote, decimalComma: character === ',' };
+}

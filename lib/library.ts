@@ -1,0 +1,136 @@
+// The library's functions for files on this machine.
+import { resolve } from 'node:path';
+import { Readable } from 'node:stream';
+import { parseCopybook as parse } from './layouts/copybook/index.js';
+import { convertChunk } from './load/chunk.js';
+import { commit } from './load/commit.js';
+import type { DatasetManifest, Span } from './load/model.js';
+import { planLoad } from './load/plan.js';
+import { convertDatasets, findSpans } from './local/convert.js';
+import { FileStore } from './local/file-store.js';
+import { openPool } from './local/pool.js';
+import { type LayoutReport, reportLayout } from './model/layout-report.js';
+import { IronlakeError, UsageError } from './model/problem.js';
+import type { Store } from './model/store.js';
+import type { LogicalType } from './model/types.js';
+import { mapPaths, nameFromFile, type Options, readDataset } from './options/options.js';
+import { type Cell, parseRow } from './reference/row.js';
+
+/** The keys of a dataset in `ironlake.yaml`. */
+export type DatasetOptions = Partial<Options> & { data: string };
+export type Value = string | number | bigint | Uint8Array | null | Value[] | Row;
+export interface Row {
+  [column: string]: Value;
+}
+export interface Reject {
+  record: number;
+  offset: number;
+  field: string;
+  reason: string;
+  hex: string;
+}
+
+/** A copybook's offsets, lengths and types. `members` has the text of what it copies, by name. */
+export function parseCopybook(
+  text: string,
+  options: { file?: string; decimalComma?: boolean; members?: Record<string, string> } = {},
+): LayoutReport {
+  const { file, decimalComma, members = {} } = options;
+  const member = (name: string) => {
+    const [own, source] = Object.entries(members).find(([key]) => key.toUpperCase() === name.toUpperCase()) ?? [];
+    return own === undefined ? undefined : { file: own, text: source as string };
+  };
+  return reportLayout(parse(text, { file, decimalComma, member }));
+}
+
+function datasetOf(options: DatasetOptions): Options {
+  const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+  const dataset = readDataset({ name: nameFromFile(String(options.data)), ...given }, String);
+  if ('cause' in dataset) throw new UsageError(`${dataset.cause}\n  ${dataset.remedy}`);
+  return mapPaths(dataset, (path) => resolve(path));
+}
+
+/** Converts one file into the folder `out`, and gives its entry in the manifest. Throws if it fails. */
+export async function convert({
+  out,
+  threads,
+  maskKey,
+  ...options
+}: DatasetOptions & { out: string; threads?: number; maskKey?: string }): Promise<DatasetManifest> {
+  const [result] = (await convertDatasets([datasetOf(options)], { out, threads, maskKey })).datasets as [
+    DatasetManifest,
+  ];
+  if (result.error) throw new IronlakeError(result.error);
+  return result;
+}
+
+type Reading = DatasetOptions & {
+  maskKey?: string;
+  onReject?(reject: Reject): void;
+  onWarning?(message: string): void;
+};
+
+/** A file's rows, decoded as they are asked for. Decimals, dates and timestamps are strings, and 64-bit integers bigints. */
+export async function* readRows(reading: Reading): AsyncGenerator<Row, void> {
+  const {
+    maskKey = process.env.IRONLAKE_MASK_KEY,
+    onReject,
+    onWarning = (message) => process.emitWarning(message, 'IronlakeWarning'),
+    ...options
+  } = reading;
+  const source = new FileStore('.');
+  const plan = await planLoad({ ...datasetOf(options), format: 'jsonl', chunkSize: undefined }, source, {
+    chunkSize: 2 ** 50,
+  });
+  if (plan.dataset.split) throw new UsageError('readRows gives one table\n  Leave out `split`, or name a `table`.');
+  const [span] = await findSpans(plan, await openPool(1, () => {}), 1);
+
+  let wanted = (): void => {};
+  const pieces = new Readable({ objectMode: true, highWaterMark: 1, read: () => wanted() });
+  const linesIn = (bytes: Uint8Array): string[] => new TextDecoder().decode(bytes).split('\n').slice(0, -1);
+  const write = async (key: string, bytes: Uint8Array): Promise<void> => {
+    if (key.startsWith('_rejects/')) for (const line of linesIn(bytes)) onReject?.(JSON.parse(line));
+    else if (!pieces.push(linesIn(bytes)) && !pieces.destroyed) await new Promise<void>((resume) => (wanted = resume));
+    if (pieces.destroyed) throw new Error('the reader has stopped');
+  };
+  const target: Store = Object.assign(new FileStore('.'), {
+    create: (key: string) => ({
+      write: (bytes: Uint8Array) => write(key, bytes),
+      finish: async () => {},
+      abort: async () => {},
+    }),
+  });
+  const done = convertChunk(plan, span as Span, { source, target, prefix: '', maskKey }).then((receipt) =>
+    commit(plan, [receipt], new Date()),
+  );
+  const ended = done.finally(() => pieces.push(null)).catch(() => {});
+  try {
+    const type: LogicalType = { kind: 'struct', fields: plan.tables[0]?.schema ?? [] };
+    for await (const lines of pieces) for (const line of lines) yield typed(parseRow(line), type) as Row;
+    const { error, warnings = [] } = await done;
+    if (error) throw new IronlakeError(error);
+    for (const warning of warnings) onWarning(warning);
+  } finally {
+    pieces.destroy();
+    wanted();
+    await ended;
+  }
+}
+
+function typed(cell: Cell, type: LogicalType): Value {
+  if (cell === null || cell === undefined) return null;
+  switch (type.kind) {
+    case 'struct':
+      return Object.fromEntries(
+        type.fields.map(({ name, type }) => [name, typed((cell as Record<string, Cell>)[name], type)]),
+      );
+    case 'array':
+      return (cell as Cell[]).map((element) => typed(element, type.element));
+    case 'long':
+      return BigInt(cell as string);
+    case 'binary':
+      return Buffer.from(cell as string, 'base64');
+    default:
+      return /^(byte|short|int|float|double)$/.test(type.kind) ? Number(cell) : (cell as string);
+  }
+}

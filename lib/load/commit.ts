@@ -1,0 +1,153 @@
+import { totalKey } from '../engine/plan/compile.js';
+import { messageOf } from '../model/problem.js';
+import { joinCrc32 } from './crc32.js';
+import { addExactly } from './exact.js';
+import type { DatasetManifest, Part, Plan, Receipt, TableManifest } from './model.js';
+import { tooManyRejects } from './rejects.js';
+import { checkTrailer } from './trailer.js';
+
+/** Proves that the receipts, in chunk order, account for every byte and record, and sums them up. */
+export async function commit(
+  plan: Plan,
+  receipts: AsyncIterable<Receipt> | Iterable<Receipt>,
+  startedAt: Date,
+): Promise<DatasetManifest> {
+  const { dataset, source } = plan;
+  const sum = new Sum(plan);
+  const unproved = (cause: string): DatasetManifest =>
+    failedDataset(
+      dataset.name,
+      `${source.key}: ${cause}, so nothing was published.\n  Run the load again, once the file has stopped changing.`,
+    );
+  for await (const receipt of receipts) {
+    const flaw = sum.flawIn(receipt);
+    if (flaw) return unproved(flaw);
+    sum.add(receipt);
+  }
+  const { counts, tables } = sum;
+  if (sum.chunks !== plan.chunks || sum.covered !== source.size) {
+    return unproved(`${sum.chunks} of ${plan.chunks} chunks covered ${sum.covered} of ${source.size} bytes`);
+  }
+  if (counts.records !== (plan.records ?? counts.records))
+    return unproved(`${counts.records} of ${plan.records} records were read`);
+  if (counts.rejected > dataset.maxRejects) {
+    return failedDataset(dataset.name, tooManyRejects(plan, sum.firstReject ?? '', counts.rejected, counts.records));
+  }
+  const totals = new Map(
+    tables.flatMap(({ name, totals }) =>
+      Object.entries(totals).map(([path, total]) => [totalKey(dataset, name, path), total] as const),
+    ),
+  );
+  const disagreement = checkTrailer(plan, sum.trailer, { ...counts, totals });
+  if (disagreement) return failedDataset(dataset.name, `${source.key}: ${disagreement}`);
+
+  const checksum = `crc32:${sum.crc32.toString(16).padStart(8, '0')}`;
+  return {
+    name: dataset.name,
+    status: 'ok',
+    ...counts,
+    totals: Object.fromEntries(totals),
+    nulled: Object.fromEntries([...sum.nulled, ...sum.nulledInViews]),
+    source: { path: source.key, size: source.size, version: source.version, checksum },
+    options: dataset,
+    ...(dataset.split ? { tables } : { schema: tables[0]?.schema }),
+    parts: tables.flatMap((table) => table.parts),
+    rejects: sum.rejects,
+    warnings: [...plan.warnings, ...sum.warnings()],
+    timings: {
+      startedAt: startedAt.toISOString(),
+      milliseconds: Date.now() - startedAt.getTime(),
+      chunkMilliseconds: sum.milliseconds,
+    },
+  };
+}
+
+export function failedDataset(name: string, error: unknown): DatasetManifest {
+  return {
+    name,
+    status: 'failed',
+    error: messageOf(error),
+    records: 0,
+    written: 0,
+    rejected: 0,
+    skipped: 0,
+    totals: {},
+  };
+}
+
+class Sum {
+  readonly counts = { records: 0, written: 0, rejected: 0, skipped: 0 };
+  readonly tables: TableManifest[];
+  readonly nulled = new Map<string, number>();
+  readonly nulledInViews = new Map<string, number>();
+  readonly rejects: Part[] = [];
+  readonly trailer: Record<string, string> = {};
+  firstReject: string | undefined;
+  chunks = 0;
+  covered = 0;
+  crc32 = 0;
+  overlong = 0;
+  milliseconds = 0;
+
+  constructor(plan: Plan) {
+    this.tables = plan.tables.map(({ name, schema }) => ({ name, written: 0, totals: {}, schema, parts: [] }));
+  }
+
+  flawIn({
+    chunk,
+    start,
+    firstRecord,
+    records,
+    written,
+    rejected,
+    skipped,
+    tables,
+    rejects,
+  }: Receipt): string | undefined {
+    if (chunk !== this.chunks || start !== this.covered || firstRecord !== this.counts.records) {
+      const expected = `chunk ${this.chunks} should start at byte ${this.covered} and record ${this.counts.records}`;
+      return `${expected}, but chunk ${chunk} came next, from byte ${start} and record ${firstRecord}`;
+    }
+    const rows = tables.reduce((total, { part }) => total + (part?.rows ?? 0), 0);
+    const accounted = records === written + rejected + skipped && rows === written && (rejects?.rows ?? 0) === rejected;
+    return accounted ? undefined : `chunk ${chunk} does not account for its ${records} records`;
+  }
+
+  add(receipt: Receipt): void {
+    for (const key of ['records', 'written', 'rejected', 'skipped'] as const) this.counts[key] += receipt[key];
+    receipt.tables.forEach(({ part, totals }, i) => {
+      const table = this.tables[i] as TableManifest;
+      if (part) table.parts.push(part);
+      table.written += part?.rows ?? 0;
+      for (const [path, total] of Object.entries(totals))
+        table.totals[path] = this.chunks === 0 ? total : addExactly(table.totals[path] as string, total);
+    });
+    for (const key of ['nulled', 'nulledInViews'] as const) {
+      for (const [path, count] of Object.entries(receipt[key])) this[key].set(path, (this[key].get(path) ?? 0) + count);
+    }
+    if (receipt.rejects) this.rejects.push(receipt.rejects);
+    Object.assign(this.trailer, receipt.trailer);
+    this.firstReject ??= receipt.firstReject;
+    this.crc32 = joinCrc32(this.crc32, receipt.crc32, receipt.end - receipt.start);
+    this.overlong += receipt.overlong;
+    this.milliseconds += receipt.milliseconds;
+    this.covered = receipt.end;
+    this.chunks++;
+  }
+
+  /** Whatever of the source is not in the rows, and was not asked to be left out. */
+  warnings(): string[] {
+    const nulled = [...this.nulled].map(([path, count]) => `${count} in ${path}`);
+    return [
+      this.counts.rejected > 0
+        ? `${this.counts.rejected} of ${this.counts.records} records were rejected: see _rejects/`
+        : '',
+      nulled.length > 0
+        ? `invalid or cut-off values became null: ${nulled.slice(0, 5).join(', ')}${nulled.length > 5 ? ' and more' : ''}`
+        : '',
+      this.overlong > 0
+        ? `${this.overlong} records hold data beyond the end of the layout, which is not in the output`
+        : '',
+    ].filter(Boolean);
+  }
+}

@@ -1,0 +1,132 @@
+import type { Boundary } from '../input/records/framer.js';
+import type { Field } from '../model/types.js';
+import type { Format, Options } from '../options/options.js';
+
+/** Everything that a chunk needs, as plain JSON whose size does not depend on the data file. */
+export interface Plan {
+  version: 1;
+  /** With every `auto` settled, and paths that are keys in the source store. */
+  dataset: Options;
+  source: { key: string; size: number; version: string };
+  /** The text of each copybook by key, so that every chunk compiles the same layout. */
+  texts: Record<string, string>;
+  /** Chunk i starts near byte `i * chunkSize`. There is always at least one. */
+  chunkSize: number;
+  chunks: number;
+  /** False for a format that can only be read from its start, and so is one chunk. */
+  splittable: boolean;
+  /** The ranges must be scanned and linked to find the chunks' spans, and `records`. */
+  scan: boolean;
+  records?: number;
+  tables: TablePlan[];
+  /** For each trailer field, the keys of the totals that must add up to it. */
+  trailerTotals?: Record<string, string[]>;
+  warnings: string[];
+  /** Where file and copybook part, if much of the sample was invalid. */
+  misfit?: string;
+}
+
+export interface TablePlan {
+  /** Also the folder of its parts. */
+  name: string;
+  format: Format;
+  schema: Field[];
+}
+
+/** Exactly which records a chunk converts. */
+export interface Span {
+  chunk: number;
+  from: Boundary;
+  end: number;
+  firstRecord: number;
+  /** For each table, the Record_Id that its children at the span's start belong to. */
+  ancestors?: number[];
+}
+
+/** What a walk over one range found. It has no `walk` when no boundary could be guessed. */
+export interface Scan {
+  chunk: number;
+  walk?: { from: Boundary; to: Boundary; records: number; ancestors: number[] };
+}
+
+/** What one chunk did, as plain JSON. */
+export interface Receipt {
+  chunk: number;
+  /** The bytes that it read, and their CRC-32. */
+  start: number;
+  end: number;
+  crc32: number;
+  firstRecord: number;
+  records: number;
+  written: number;
+  rejected: number;
+  skipped: number;
+  /** In the order of the plan's tables. */
+  tables: TableReceipt[];
+  rejects?: Part;
+  /** The first reject, explained for a person. */
+  firstReject?: string;
+  /** Values that were invalid and became null, by column path. */
+  nulled: Record<string, number>;
+  /** The same under views that no `when` chooses, where it is to be expected. */
+  nulledInViews: Record<string, number>;
+  /** Records with data beyond the layout's end. */
+  overlong: number;
+  /** The trailer's checked fields, from the chunk that holds it. */
+  trailer?: Record<string, string>;
+  milliseconds: number;
+}
+
+export interface TableReceipt {
+  /** Only the first chunk writes a part that has no rows. */
+  part?: Part;
+  totals: Record<string, string>;
+}
+
+export interface Part {
+  /** Under the load's prefix: `accounts/part-00000.parquet`. */
+  path: string;
+  rows: number;
+  bytes: number;
+}
+
+export interface Manifest {
+  version: 1;
+  datasets: DatasetManifest[];
+}
+
+export interface DatasetManifest {
+  name: string;
+  status: 'ok' | 'failed';
+  error?: string;
+  /** On a dataset that failed: the last run that succeeded, whose output is still there. */
+  previous?: DatasetManifest;
+  records: number;
+  written: number;
+  rejected: number;
+  skipped: number;
+  /** The exact sum of every numeric column, by path: `GROUP.FIELD`, over all the elements of any array on the way. */
+  totals: Record<string, string>;
+  nulled?: Record<string, number>;
+  source?: { path: string; size: number; version: string; checksum?: string };
+  /** Of a local run: where its output was written, so that sources that moved with it can be found. */
+  folder?: string;
+  options?: Options;
+  /** `tables` in its place when there is one for each record type. */
+  schema?: Field[];
+  tables?: TableManifest[];
+  parts?: Part[];
+  rejects?: Part[];
+  warnings?: string[];
+  timings?: { startedAt: string; milliseconds: number; chunkMilliseconds: number };
+}
+
+export interface TableManifest {
+  name: string;
+  written: number;
+  totals: Record<string, string>;
+  schema: Field[];
+  parts: Part[];
+}
+
+export const MANIFEST_FILE = 'conversion_manifest.json';

@@ -1,0 +1,149 @@
+import type { SourceLine } from './problem.js';
+import type { ScalarType } from './types.js';
+
+/** Where each field lies in a record and how it is stored. */
+export interface Layout {
+  /** The 01 levels, which all start at offset 0 and so are views of the same bytes. */
+  records: Item[];
+  /** The records are delimited text. The layout describes them after each field has been given a length. */
+  delimiters?: { column: Delimiter; quote: Delimiter; decimalComma: boolean };
+  /** What the description says of the file beyond its fields. */
+  stated?: { codepage?: string; floats?: 'ieee'; split: boolean; warnings: string[] };
+}
+
+export type Delimiter = { byte: number } | { character: string };
+
+/** What a database's column adds to the way that its field is stored. */
+export interface TableColumn {
+  type: ScalarType;
+  /** Its place among the table's columns, which need not be its field's in the record. */
+  rank: number;
+  /** What the field's characters or digits spell. */
+  meaning?: 'number' | 'date' | 'time' | 'timestamp' | 'instant';
+  comment?: string;
+  /**
+   * Null when these bytes are at this offset. `fromStart` says that the field moves and its indicator does not;
+   * `strict`, that the indicator is otherwise zero.
+   */
+  nullIf?: { offset: number; hex: string; fromStart: boolean; strict: boolean };
+}
+
+export interface Item {
+  /** As written, with its hyphens and letter case. `FILLER` when there is none. */
+  name: string;
+  filler: boolean;
+  level: number;
+  /** From the start of the record, for the first occurrence, with every earlier array at its maximum. */
+  offset: number;
+  /** Of one occurrence, slack bytes included, with every array inside at its maximum. */
+  length: number;
+  /** Absent on a group, unless it is a level 49 pair. */
+  storage?: Storage;
+  children: Item[];
+  occurs?: Occurs;
+  /** The earlier sibling that first described these bytes: the start of the chain, never another redefinition. */
+  redefines?: Item;
+  /** On a record: its 66 levels, each with the storage of what it renames, or text for a group or a range. */
+  aliases?: Item[];
+  /** On a 66 level: the first item of the range. */
+  renames?: Item;
+  column?: TableColumn;
+  /** It has a name for conditions and messages, but no column. On a record: its rows are skipped. */
+  hidden?: boolean;
+  /** For this item and those in it, when it is not the dataset's. */
+  codepage?: string;
+  /** On a record: the bytes that tell it from the others. */
+  selectedBy?: { item: Item; hex: string };
+  /** The 88 levels. */
+  conditions: ConditionName[];
+  place: SourceLine;
+}
+
+export interface Occurs {
+  min: number;
+  max: number;
+  dependingOn?: Item;
+}
+
+export interface ConditionName {
+  name: string;
+  values: ValueRange[];
+}
+
+export interface ValueRange {
+  from: Literal;
+  thru?: Literal;
+}
+
+export type Literal =
+  | { kind: 'text'; value: string }
+  /** Exact, as `-12.5`. */
+  | { kind: 'number'; value: string }
+  | { kind: 'hex'; value: string }
+  | { kind: 'figurative'; value: 'space' | 'zero' | 'low-value' | 'high-value' | 'quote' }
+  /** ALL 'x': the text repeated to fill the field. */
+  | { kind: 'all'; value: string };
+
+/** The value is the stored integer times 10 to the power of `-scale`. */
+export interface Digits {
+  /** Digit positions that the picture stores, so not its Ps. */
+  digits: number;
+  /** Negative after trailing Ps, and above `digits` after leading ones. */
+  scale: number;
+  signed: boolean;
+}
+
+export type Storage =
+  /** `national` is UTF-16 (PIC N), `dbcs` the code page's double-byte half (PIC G), `utf8` PIC U. */
+  | { kind: 'text'; justified?: boolean; encoding?: 'national' | 'dbcs' | 'utf8' | 'bytes'; impliedPoint?: boolean }
+  /** `national` digits and signs take two bytes each. */
+  | ({
+      kind: 'zoned';
+      signLeading: boolean;
+      signSeparate: boolean;
+      blankWhenZero?: boolean;
+      national?: boolean;
+    } & Digits)
+  | ({ kind: 'packed' } & Digits)
+  /** `native` is COMP-5, and also POINTER and INDEX. */
+  | ({ kind: 'binary'; native: boolean } & Digits)
+  /** COMP-1 or COMP-2, by the item's length. */
+  | { kind: 'float' }
+  /**
+   * `picture` has its repeats written out, in upper case, with `.` for the decimal point and `,` for the separator
+   * even when `decimalComma` swaps them in the data. A floating insertion string has one digit fewer than symbols.
+   */
+  | ({ kind: 'edited'; picture: string; decimalComma: boolean; blankWhenZero?: boolean; national?: boolean } & Digits)
+  /** A level 49 pair. The item keeps its two children: a binary length, then the text, which later fields follow if `unpadded`. */
+  | { kind: 'varying'; unpadded?: boolean }
+  | { kind: 'decfloat' }
+  /** Two digits to a byte, with no sign. */
+  | { kind: 'digits' }
+  /** One byte that is not zero when a delimited record is malformed. */
+  | { kind: 'verdict' };
+
+/** The largest record that a layout may describe. */
+export const MAX_RECORD_LENGTH = 16 * 1024 * 1024;
+
+/** Every item at or under these, in source order. */
+export function* walk(items: readonly Item[]): Generator<Item> {
+  for (const item of items) {
+    yield item;
+    yield* walk(item.children);
+    if (item.aliases) yield* walk(item.aliases);
+  }
+}
+
+/** The bytes that all the occurrences of an item take. */
+export function extent(item: Item): number {
+  return item.length * (item.occurs?.max ?? 1);
+}
+
+export function maxLength(layout: Layout): number {
+  return layout.records.reduce((longest, record) => Math.max(longest, extent(record)), 0);
+}
+
+/** Whether this item itself takes more or fewer bytes from one record to the next. */
+export function isElastic({ occurs, storage }: Item): boolean {
+  return occurs?.dependingOn !== undefined || (storage?.kind === 'varying' && storage.unpadded === true);
+}

@@ -1,0 +1,146 @@
+import { isMap, isScalar, LineCounter, parseDocument } from 'yaml';
+import * as z from 'zod';
+import { errorsAt, IronlakeError, messageOf, type SourceLine } from '../model/problem.js';
+import { decodeText } from '../text/read.js';
+import { goldSchema, medallionProblem, silverSchema, sparkSchema, withSilverKeys } from './medallion.js';
+import { type Options, type Problem, problemOf, readDataset, withDefaults } from './options.js';
+import { sourcesSchema } from './sources.js';
+import { integer, mapOf, NAME, text } from './values.js';
+
+const errorAt = errorsAt('project');
+
+export { mapPaths } from './options.js';
+
+export type Project = Omit<z.output<typeof projectSchema>, 'version' | 'defaults' | 'datasets'> & {
+  datasets: Options[];
+};
+
+export const usesSpark = ({ sources, silver, gold }: Project): boolean =>
+  Object.keys({ ...sources, ...silver, ...gold }).length > 0;
+
+const MAX_BYTES = 1024 * 1024;
+const MAX_DEPTH = 32;
+
+const options = mapOf(z.unknown(), 'copybook: ACCOUNT.cpy');
+export const projectSchema = z.strictObject({
+  version: integer(1).default(1),
+  name: text.regex(NAME, { error: 'letters, digits and _' }).optional(),
+  defaults: options.default({}),
+  datasets: mapOf(options, 'accounts: {data: ACCOUNT.dat, copybook: ACCOUNT.cpy}').default({}),
+  sources: sourcesSchema.optional(),
+  silver: silverSchema.optional(),
+  gold: goldSchema.optional(),
+  spark: sparkSchema.optional(),
+});
+
+/** Reads `ironlake.yaml`. Its paths stay as written, relative to the file. */
+export function parseProject(bytes: Uint8Array, file: string): Project {
+  const { value, placeOf } = readYaml(bytes, file);
+  const fail = ({ path, cause, remedy }: Problem): never => {
+    throw errorAt(placeOf(path), cause, remedy);
+  };
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+    fail({
+      path: [],
+      cause: 'this is not a project file',
+      remedy: 'It needs a `datasets:` mapping; `ironlake init` writes one.',
+    });
+  }
+  const parsed = projectSchema.safeParse(value, { reportInput: true });
+  if (!parsed.success) return fail(problemOf(parsed.error, Object.keys(projectSchema.shape), String));
+  const { version, defaults, datasets, ...rest } = parsed.data;
+  if (version > 1)
+    fail({
+      path: ['version'],
+      cause: `version ${version} is newer than this Ironlake reads`,
+      remedy: 'Upgrade Ironlake.',
+    });
+  if (Object.keys({ ...datasets, ...rest.sources }).length === 0)
+    fail({ path: ['datasets'], cause: 'there are no datasets', remedy: 'Add one.' });
+
+  const taken = new Set<string>();
+  const read = Object.entries(datasets).map(([key, entry]) => {
+    const dataset = readDataset({ name: key, ...withDefaults(defaults, entry) }, String);
+    if ('cause' in dataset) {
+      const own = dataset.path[0] as string;
+      return fail({
+        ...dataset,
+        path: [...(own in defaults && !(own in entry) ? ['defaults'] : ['datasets', key]), ...dataset.path],
+      });
+    }
+    if (taken.has(dataset.name.toLowerCase())) {
+      fail({
+        path: ['datasets', key],
+        cause: `two datasets are named ${dataset.name}`,
+        remedy: 'Rename one: table names ignore case.',
+      });
+    }
+    taken.add(dataset.name.toLowerCase());
+    return dataset;
+  });
+  const project = { ...rest, datasets: read };
+  const problem = medallionProblem(project);
+  return problem ? fail(problem) : { ...project, datasets: read.map((dataset) => withSilverKeys(project, dataset)) };
+}
+
+function readYaml(bytes: Uint8Array, file: string): { value: unknown; placeOf(path: string[]): SourceLine } {
+  if (bytes.length > MAX_BYTES) {
+    throw new IronlakeError(
+      `${file}: a project file may have ${MAX_BYTES} bytes, and this has ${bytes.length}.\n  Split it.`,
+    );
+  }
+  const source = decodeText(bytes, file);
+  const lines = source.split('\n');
+  const deep = lines.findIndex(
+    (line) => /^[\s-]{200}/.test(line.trimEnd()) || line.split(/[[{]/).length - line.split(/[\]}]/).length > MAX_DEPTH,
+  );
+  if (deep >= 0)
+    throw errorAt(
+      { file, line: deep + 1 },
+      'this nests too deeply for a project file',
+      'Check that it is the right file.',
+    );
+  const counter = new LineCounter();
+  const at = (offset: number): SourceLine => {
+    const { line, col } = counter.linePos(offset);
+    return { file, line, column: col, text: lines[line - 1] };
+  };
+  // Every value stays text until its option reads it, so that 037 is not 37 and NO is not false.
+  const document = parseDocument(source, {
+    schema: 'failsafe',
+    merge: true,
+    lineCounter: counter,
+    prettyErrors: false,
+  });
+  const [error] = document.errors;
+  const unbroken = lines.findIndex((line) => /^\s*\u00a0|:\u00a0/.test(line));
+  if (error && unbroken >= 0)
+    throw errorAt(
+      { file, line: unbroken + 1, text: lines[unbroken] },
+      'this line has a no-break space, as text copied from a web page may',
+      'Type plain spaces in its place.',
+    );
+  if (error)
+    throw errorAt(
+      at(error.pos[0]),
+      error.message,
+      'Indent with spaces, and quote a value that has `: ` or ` #` in it.',
+    );
+
+  const placeOf = (path: string[]): SourceLine => {
+    let node: unknown = document.contents;
+    let offset = 0;
+    for (const key of path) {
+      const pair = isMap(node) ? node.items.find((item) => isScalar(item.key) && item.key.value === key) : undefined;
+      if (!pair || !isScalar(pair.key)) break;
+      offset = pair.key.range?.[0] ?? offset;
+      node = pair.value;
+    }
+    return at(offset);
+  };
+  try {
+    return { value: document.toJS({ maxAliasCount: 1000 }), placeOf };
+  } catch (cause) {
+    throw errorAt(at(0), messageOf(cause), 'Check its anchors and aliases.');
+  }
+}

@@ -1,0 +1,77 @@
+import type { Field, LogicalType, PrimitiveKind } from '../model/types.js';
+import { glueType } from './glue.js';
+
+/** What must stay readable under a new schema: nothing, or earlier files, which match columns by name or by place. */
+export type Earlier = 'none' | 'parquet' | 'jsonl' | 'csv';
+
+/** The digits that an integer type can need. */
+const DIGITS: Partial<Record<PrimitiveKind, number>> = { byte: 3, short: 5, int: 10, long: 19 };
+
+/** Why a table cannot go from one schema to the other, a line for each reason. Empty when it can. */
+export function obstacles(before: Field[], after: Field[], earlier: Earlier): string[] {
+  const found = fieldObstacles(before, after, earlier, '');
+  if (found.length > 0 || earlier !== 'csv') return found;
+  const cells = cellsOf(after);
+  return cellsOf(before)
+    .flatMap((cell, i) => (cell === cells[i] ? [] : `${cells[i]} takes the place of ${cell} in earlier CSV files`))
+    .slice(0, 1);
+}
+
+function fieldObstacles(before: Field[], after: Field[], earlier: Earlier, prefix: string): string[] {
+  // The catalog and Spark ignore case.
+  const types = new Map(after.map(({ name, type }) => [name.toLowerCase(), type]));
+  return before.flatMap(({ name, type }) => {
+    const next = types.get(name.toLowerCase());
+    return next ? typeObstacles(type, next, earlier, prefix + name) : `${prefix}${name}: ${spelled(type)} is gone`;
+  });
+}
+
+function typeObstacles(from: LogicalType, to: LogicalType, earlier: Earlier, path: string): string[] {
+  if (from.kind === 'struct' && to.kind === 'struct')
+    return fieldObstacles(from.fields, to.fields, earlier, `${path}.`);
+  if (from.kind === 'array' && to.kind === 'array')
+    return typeObstacles(from.element, to.element, earlier, `${path}[]`);
+  if (from.kind === to.kind && glueType(from) === glueType(to)) return [];
+  const change = `${path}: ${spelled(from)} becomes ${spelled(to)}`;
+  if (!widens(from, to)) return [`${change}, which is not a widening`];
+  return stillReads(from, to, earlier) ? [] : [`${change}, and Spark would misread or refuse the earlier files`];
+}
+
+function widens(from: LogicalType, to: LogicalType): boolean {
+  if (from.kind === 'float') return to.kind === 'double';
+  const [old, next] = [digitsOf(from), digitsOf(to)];
+  if (!old || !next) return false;
+  // An integer type does not hold every number of its greatest length.
+  const room = from.kind === 'decimal' && to.kind !== 'decimal' ? next.whole - 1 : next.whole;
+  return room >= old.whole && next.scale >= old.scale;
+}
+
+function digitsOf(type: LogicalType): { whole: number; scale: number } | undefined {
+  if (type.kind === 'decimal') return { whole: type.precision - type.scale, scale: type.scale };
+  const whole = DIGITS[type.kind as PrimitiveKind];
+  return whole === undefined ? undefined : { whole, scale: 0 };
+}
+
+function stillReads(from: LogicalType, to: LogicalType, earlier: Earlier): boolean {
+  if (earlier === 'none' || earlier === 'csv') return true;
+  // A float is printed with the fewest digits that identify it, and those give another double.
+  if (earlier === 'jsonl') return from.kind !== 'float';
+  // Spark 3.5 converts nothing as it reads Parquet, so the value must be stored the same way.
+  if (from.kind !== 'decimal' || to.kind !== 'decimal') return false;
+  return from.scale === to.scale && storage(from.precision) === storage(to.precision);
+}
+
+const storage = (precision: number): string => (precision <= 9 ? 'INT32' : precision <= 18 ? 'INT64' : 'bytes');
+
+function spelled(type: LogicalType): string {
+  if (type.kind === 'struct') return 'a group';
+  if (type.kind === 'array') return 'an array';
+  return type.kind === 'timestamp_ntz' ? type.kind : glueType(type);
+}
+
+function cellsOf(fields: Field[], prefix = ''): string[] {
+  return fields.flatMap(({ name, type }) => {
+    const path = prefix + name.toUpperCase();
+    return type.kind === 'struct' ? cellsOf(type.fields, `${path}.`) : path;
+  });
+}

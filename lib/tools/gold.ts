@@ -1,0 +1,55 @@
+import { schemaOf } from '../engine/plan/columns.js';
+import { compile } from '../engine/plan/compile.js';
+import { loadLayout, readText, withStated } from '../layouts/index.js';
+import { withPresentMasks } from '../load/masks.js';
+import { IronlakeError } from '../model/problem.js';
+import type { Store } from '../model/store.js';
+import { originOf } from '../options/medallion.js';
+import type { Project } from '../options/project.js';
+import { readDdl } from '../sql/ddl/index.js';
+import { scriptWith, translateScript } from '../sql/translate/index.js';
+import { type Column, fold } from '../sql/translate/scope.js';
+import { identifier, logicalType, UNKNOWN } from '../sql/translate/value.js';
+
+/**
+ * The project with every gold query in Spark SQL. This happens before a project is uploaded, so that no Lambda needs
+ * the parser. Columns take their types from the copybooks and from each table's `ddl`.
+ */
+export async function withSparkGold(project: Project, store: Store, warn: (message: string) => void): Promise<Project> {
+  const gold = { ...project.gold };
+  for (const [name, { sql, dialect, ddl }] of Object.entries(gold)) {
+    if (dialect === 'spark') continue;
+    const text = ddl ? await readText(ddl, store) : '';
+    if (text === undefined)
+      throw new IronlakeError(`${ddl}: there is no such DDL file.\n  Check the path and its letter case.`);
+    const script = await scriptWith(dialect, readDdl(text, { dialect, file: ddl }).tables);
+    for (const silver of Object.keys(project.silver ?? {})) {
+      const columns = await silverColumns(project, silver, store);
+      if (columns) script.define(silver, undefined, { sql: identifier(silver), columns });
+    }
+    const [statement, ...more] = translateScript(sql, `gold ${name}`, script).statements;
+    if (statement?.reason)
+      throw new IronlakeError(
+        `gold ${name}: ${statement.reason}\n  ${statement.suggestion?.replace('--ddl', '`ddl`')}`,
+      );
+    if (!statement || more.length > 0 || Object.keys(statement.parameters).length > 0)
+      throw new IronlakeError(`gold ${name}: it must be one query, with no variables\n  Correct its SQL.`);
+    for (const warning of statement.warnings) warn(`gold ${name}: ${warning}`);
+    gold[name] = { sql: statement.sql, dialect: 'spark' };
+  }
+  return project.gold ? { ...project, gold } : project;
+}
+
+/** Undefined where only Spark knows them. */
+async function silverColumns(project: Project, name: string, store: Store): Promise<Column[] | undefined> {
+  const table = project.silver?.[name];
+  const { dataset, table: part = '' } = table ? originOf(project, name, table) : {};
+  if (!table || !dataset || table.xml) return undefined;
+  const { layout } = await loadLayout(dataset, store);
+  const { tables } = compile(withStated(withPresentMasks(dataset, layout).dataset, layout), layout);
+  const plan = tables.find((one) => fold(one.name).endsWith(part.replaceAll('-', '_')))?.plan;
+  const added = Object.keys(table.columns).map((column) => ({ name: column, type: UNKNOWN }));
+  return (
+    plan && [...added, ...schemaOf(plan.nodes).map((field) => ({ name: field.name, type: logicalType(field.type) }))]
+  );
+}

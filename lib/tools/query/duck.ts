@@ -1,0 +1,63 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { DuckDBConnection, DuckDBValue } from '@duckdb/node-api';
+import { IronlakeError, messageOf } from '../../model/problem.js';
+
+export const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+export const literal = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+
+/** DuckDB's own words, which name the place. */
+const failure = (error: unknown): IronlakeError => new IronlakeError(messageOf(error).replace(/\n+/g, '\n  '));
+
+/** DuckDB, offline, and spilling to a folder of its own. */
+export class Duck {
+  private constructor(
+    private readonly connect: () => Promise<DuckDBConnection>,
+    readonly folder: string,
+  ) {}
+
+  static async use<T>(work: (duck: Duck) => Promise<T>, settings: Record<string, string> = {}): Promise<T> {
+    const { DuckDBInstance } = await import('@duckdb/node-api');
+    const folder = mkdtempSync(join(tmpdir(), 'ironlake-duck-'));
+    const offline = { autoinstall_known_extensions: 'false', autoload_known_extensions: 'false' };
+    const instance = await DuckDBInstance.create(':memory:', { ...offline, temp_directory: folder, ...settings });
+    try {
+      const duck = new Duck(() => instance.connect(), folder);
+      await duck.rows("SET GLOBAL TimeZone = 'UTC'");
+      return await work(duck);
+    } finally {
+      instance.closeSync();
+      rmSync(folder, { recursive: true, force: true });
+    }
+  }
+
+  /** A few thousand rows at a time. Each query has a connection, so several can be read side by side. */
+  async *batches(sql: string): AsyncGenerator<{ names: string[]; types: string[]; rows: DuckDBValue[][] }> {
+    const connection = await this.connect();
+    try {
+      const result = await connection.stream(sql);
+      const columns = { names: result.deduplicatedColumnNames(), types: result.columnTypes().map(String) };
+      yield { ...columns, rows: [] };
+      for await (const chunk of result) yield { ...columns, rows: chunk.getRows() };
+    } catch (error) {
+      throw failure(error);
+    } finally {
+      connection.closeSync();
+    }
+  }
+
+  /** A small result, with each value as text. */
+  async rows(sql: string): Promise<(string | null)[][]> {
+    const connection = await this.connect();
+    try {
+      return (await connection.runAndReadAll(sql))
+        .getRows()
+        .map((row) => row.map((value) => (value === null ? null : String(value))));
+    } catch (error) {
+      throw failure(error);
+    } finally {
+      connection.closeSync();
+    }
+  }
+}

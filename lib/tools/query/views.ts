@@ -1,0 +1,36 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { MANIFEST_FILE } from '../../load/model.js';
+import { ICEBERG_FOLDER } from '../../local/spark-tools.js';
+import { type Duck, quoted } from './duck.js';
+import { localOutputs } from './output.js';
+import { asTyped, fromParquet, shownLoad, tablesOf } from './tables.js';
+
+/** A view for each table of an output folder, by name. */
+export function viewsOf(folder: string): Map<string, string> {
+  const views = new Map<string, string>();
+  // `ironlake spark` lists each Iceberg table's files, since DuckDB reads Iceberg only with an extension that it downloads.
+  const index = join(folder, ICEBERG_FOLDER, 'tables.json');
+  const spark: Record<string, string[]> = existsSync(index) ? JSON.parse(readFileSync(index, 'utf8')).tables : {};
+  for (const [name, files] of Object.entries(spark)) {
+    const paths = files.map((file) => resolve(folder, ICEBERG_FOLDER, file));
+    if (paths.length > 0) views.set(name, `SELECT * FROM ${fromParquet(paths, ', union_by_name = true')}`);
+  }
+  for (const { dataset } of views.size > 0 && !existsSync(join(folder, MANIFEST_FILE)) ? [] : localOutputs(folder)) {
+    const load = shownLoad(dataset);
+    for (const { name, parts, schema } of load ? tablesOf(load) : [])
+      views.set(
+        name,
+        asTyped(
+          parts.map(({ path }) => resolve(folder, path)),
+          load?.options?.format ?? 'parquet',
+          schema,
+        ),
+      );
+  }
+  return views;
+}
+
+export async function createViews(duck: Duck, views: Map<string, string>): Promise<void> {
+  for (const [name, sql] of views) await duck.rows(`CREATE VIEW ${quoted(name)} AS ${sql}`);
+}

@@ -1,0 +1,135 @@
+// One HTML page with no script and nothing to fetch.
+import { totalKey } from '../../engine/plan/compile.js';
+import { SPARK_NAMES } from '../../schemas/spark-type.js';
+import { VERSION } from '../../version.js';
+import { describeDifference, FATE_WORDS, type Fate, type Verified } from '../verify/model.js';
+import type { Reject } from '../verify/rows.js';
+import { byteMap } from './byte-map.js';
+import { EXACT_UP_TO, type Facts, MOST_COLUMNS, type Profile } from './facts.js';
+import { html, type Markup } from './markup.js';
+import { STYLE } from './style.js';
+
+/** Exact, however long. */
+const grouped = (number: number | string): string =>
+  String(number).replace(/^-?\d+/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ','));
+const plural = (number: number, word: string): string => `${grouped(number)} ${word}${number === 1 ? '' : 's'}`;
+const fileName = (path = ''): string => path.split(/[\\/]/).at(-1) as string;
+const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
+
+function stateOf({ dataset, verified }: Facts): [tone: string, word: string] {
+  if (dataset.status !== 'ok') return ['bad', 'Failed'];
+  if (verified?.status === 'different') return ['bad', 'Differs'];
+  return verified?.status === 'verified' ? ['good', 'Verified'] : ['warn', 'Not verified'];
+}
+
+const badge = (facts: Facts): Markup => html`<span class="badge ${stateOf(facts)[0]}">${stateOf(facts)[1]}</span>`;
+
+export function reportPage(title: string, all: Facts[], now: Date): string {
+  const total = (key: 'records' | 'written' | 'rejected'): number => sum(all.map(({ dataset }) => dataset[key]));
+  const tiles = {
+    Datasets: all.length,
+    'Source bytes': sum(all.map(({ dataset }) => dataset.source?.size ?? 0)),
+    'Records read': total('records'),
+    'Rows written': total('written'),
+    Rejected: total('rejected'),
+  };
+  const row = (facts: Facts, i: number): Markup => {
+    const { name, records, written, rejected, skipped } = facts.dataset;
+    return html`<tr><td><a href="#d${i}">${name}</a></td><td>${badge(facts)}</td>${[records, written, rejected, skipped].map((count) => html`<td class="n">${grouped(count)}</td>`)}</tr>\n`;
+  };
+  return html`<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
+<title>${title}</title><style>${STYLE}</style></head><body><main>
+<header><div class="soft">${now.toISOString().slice(0, 16).replace('T', ' ')} UTC</div><h1>${title}</h1></header>
+${verdict(all, total('rejected'))}
+<div class="tiles">${Object.entries(tiles).map(([name, count]) => html`<div class="tile"><span class="soft">${name}</span><b>${grouped(count)}</b></div>`)}</div>
+<section><div class="scroll"><table><tr><th>Dataset</th><th>Status</th>${['Records', 'Written', 'Rejected', 'Skipped'].map((name) => html`<th class="n">${name}</th>`)}</tr>
+${all.map(row)}</table></div></section>
+${all.map(datasetSection)}
+<footer>To verify, the output is read with DuckDB, each value is encoded again, and the bytes are compared with the source. Bytes that are equal in value spell the same value another way, such as sign F for C, or blanks for null. Made by Ironlake ${VERSION}.</footer>
+</main></body></html>\n`.text;
+}
+
+function verdict(all: Facts[], rejected: number): Markup {
+  const named = (tone: string): string =>
+    all
+      .filter((facts) => stateOf(facts)[0] === tone)
+      .map(({ dataset }) => dataset.name)
+      .join(', ');
+  const aside =
+    rejected > 0
+      ? ` ${plural(rejected, 'record')} could not be read and ${rejected === 1 ? 'is' : 'are'} set aside, as shown below.`
+      : '';
+  const [tone, heading, words] = named('bad')
+    ? ['bad', 'The output is not proved', `See ${named('bad')} below.`]
+    : named('warn')
+      ? ['warn', 'Converted, but not verified', `No comparison with the source was made for ${named('warn')}.`]
+      : [
+          'good',
+          'Verified against the source',
+          `Every source byte is accounted for, and all ${plural(sum(all.map(({ dataset }) => Object.keys(dataset.totals).length)), 'control total')} agree.${aside}`,
+        ];
+  return html`<section class="verdict ${tone}"><h2>${heading}</h2><p>${words}</p></section>`;
+}
+
+function datasetSection(facts: Facts, i: number): Markup {
+  const { dataset, verified, layout, rejects, gaps } = facts;
+  const { source, options, error, warnings = [] } = dataset;
+  const about = source &&
+    options && [
+      fileName(source.path),
+      plural(source.size, 'byte'),
+      source.checksum,
+      fileName(options.copybook ?? options.ddl),
+      `format ${options.recordFormat}`,
+      `code page ${options.codepage}`,
+      options.format,
+    ];
+  return html`<section id="d${i}"><div class="heading"><h2>${dataset.name}</h2>${badge(facts)}</div>
+${about && html`<p class="soft">${about.join(' · ')}</p>`}${error && html`<p class="bad">${error}</p>`}
+${[...warnings, ...gaps].map((warning) => html`<p class="warn">${warning}</p>`)}
+${verified && !error && verification(verified)}
+${layout && html`<h3>Layout</h3>${byteMap(layout.layout, layout.isMasked)}`}
+${facts.tables.map((table) => columns(table, facts))}
+${rejects.length > 0 && html`<h3>Rejects${rejects.length < dataset.rejected && `: the first ${rejects.length} of ${grouped(dataset.rejected)}`}</h3>${rejects.map(reject)}`}
+</section>\n`;
+}
+
+function verification({ bytes, error, checks, notes, differences, differenceCount, status }: Verified): Markup {
+  const fates = (Object.keys(FATE_WORDS) as Fate[]).filter((fate) => bytes[fate] > 0);
+  const shown = differences.slice(0, 25);
+  return html`<h3>What became of each byte</h3>${error && html`<p class="warn">${error}</p>`}
+<div class="bar">${fates.map((fate) => html`<i class="${fate}" style="flex:${bytes[fate]}"></i>`)}</div>
+<ul class="legend">${fates.map((fate) => html`<li><i class="${fate}"></i><b>${grouped(bytes[fate])}</b> ${FATE_WORDS[fate]}</li>`)}</ul>
+${checks.length > 0 && html`<p class="soft">${status === 'verified' ? 'Checked, and true' : 'Checked'}: ${checks.join('; ')}.</p>`}${notes.map((note) => html`<p class="warn">${note}</p>`)}
+${differenceCount > 0 && html`<ul class="problems bad">${shown.map((one) => html`<li>${describeDifference(one)}</li>`)}${differenceCount > shown.length && html`<li>and ${grouped(differenceCount - shown.length)} more</li>`}</ul>`}`;
+}
+
+function columns({ name, profiles, columns }: Facts['tables'][0], { dataset, verified }: Facts): Markup {
+  const row = ({ path, type, values, filled, distinct, least, greatest }: Profile): Markup => {
+    const key = dataset.options ? totalKey(dataset.options, name, path) : path;
+    const [total, again] = [dataset.totals, verified?.totals ?? {}].map((totals) =>
+      Object.hasOwn(totals, key) ? totals[key] : undefined,
+    );
+    const spelled =
+      type.kind === 'decimal' ? `decimal(${type.precision},${type.scale})` : SPARK_NAMES[type.kind as 'int'][1];
+    const mark =
+      again &&
+      (again === total
+        ? html` <span class="good" title="worked out again, and the same">✓</span>`
+        : html` <span class="bad">≠ ${grouped(again)}</span>`);
+    return html`<tr><td class="name">${path}</td><td class="n">${total && grouped(total)}${mark}</td><td class="soft">${spelled}</td><td class="n">${values > 0 ? `${Math.floor((1000 * filled) / values) / 10}%` : ''}</td><td class="n">${dataset.written > EXACT_UP_TO && '≈ '}${grouped(distinct)}</td>${[least, greatest].map((value) => html`<td class="value">${value?.slice(0, 80)}</td>`)}</tr>\n`;
+  };
+  return html`<h3>Columns and control totals${dataset.tables && ` of ${name}`}${columns > MOST_COLUMNS && `: the first ${MOST_COLUMNS} of ${grouped(columns)}`}</h3>
+<div class="scroll" tabindex="0"><table><tr><th>Column</th><th class="n">Control total</th><th>Type</th><th class="n">Filled</th><th class="n">Distinct</th><th>Least</th><th>Greatest</th></tr>
+${profiles.map(row)}</table></div>`;
+}
+
+/** The bad bytes, with some on either side. */
+function reject({ record, offset, field, reason, hex = '', start = 0, length = 0 }: Reject): Markup {
+  const [from, to] = [Math.max(0, start - 48), start + Math.min(length, 256) + 48];
+  const bytes = (first: number, end: number): string => hex.slice(2 * first, 2 * end).replace(/..(?=.)/g, '$& ');
+  return html`<p>Record ${record}, at byte ${grouped(offset)}: <b>${field}</b> ${reason?.startsWith(`${field} `) ? reason.slice(field.length + 1) : reason}</p>
+<div class="hex">${from > 0 && '… '}${bytes(from, start)} ${length > 0 && html`<mark>${bytes(start, to - 48)}</mark>`} ${bytes(to - 48, to)}${2 * to < hex.length && ' …'}</div>\n`;
+}
