@@ -6,7 +6,7 @@ import { type Framing, strideOf } from '../input/records/framing.js';
 import { takeSample } from '../input/take-sample.js';
 import { loadLayout, withStated } from '../layouts/index.js';
 import { maxLength } from '../model/layout.js';
-import { IronlakeError } from '../model/problem.js';
+import { describe, IronlakeError, withoutSamples } from '../model/problem.js';
 import type { Store } from '../model/store.js';
 import type { Options } from '../options/options.js';
 import { withoutData, withPresentMasks } from './masks.js';
@@ -67,15 +67,17 @@ export async function planLoad(given: Options, store: Store, defaults: { chunkSi
   };
 }
 
-const senseDiscreetly: typeof sense = (sample, given, layout) => {
+const senseDiscreetly = (...[sample, given, layout]: Parameters<typeof sense>) => {
   try {
     const { dataset, warnings, misfit } = sense(sample, given, layout);
     return {
       dataset,
-      warnings: warnings.map((warning) => withoutData(warning, given)),
-      misfit: misfit && withoutData(misfit, given),
+      warnings: warnings.map((warning) => withoutData(describe(given.mask ? withoutSamples(warning) : warning), given)),
+      misfit: misfit && withoutData(describe(given.mask ? withoutSamples(misfit) : misfit), given),
     };
   } catch (error) {
-    throw error instanceof IronlakeError ? new IronlakeError(withoutData(error.message, given)) : error;
+    throw error instanceof IronlakeError
+      ? new IronlakeError(withoutData(describe(given.mask ? withoutSamples(error.problem) : error.problem), given))
+      : error;
   }
 };

@@ -1,6 +1,7 @@
 import { inspectSample } from '../../lib/detect/diagnose/inspection.js';
 import { sense } from '../../lib/detect/sense/sense.js';
 import { parseCopybook } from '../../lib/layouts/copybook/index.js';
+import { describe } from '../../lib/model/problem.js';
 import { datasetSchema } from '../../lib/options/options.js';
 import { encodeText, findCodePage } from '../../lib/text/codepages.js';
 import { seeded } from '../../lib/tools/generate/random.js';
@@ -48,7 +49,7 @@ const layoutOf = (copybook) => parseCopybook(copybook, { file: 'R.cpy' });
 
 export function sensed(copybook, bytes, options = {}) {
   const { dataset, warnings } = sense(sampleOf(bytes), datasetOf(options), layoutOf(copybook));
-  return { ...dataset, warnings };
+  return { ...dataset, warnings: warnings.map(describe) };
 }
 
 export const inspected = (copybook, bytes, options = {}) =>

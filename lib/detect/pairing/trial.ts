@@ -119,8 +119,8 @@ function attempt(sample: Sample, given: Options, layout: Layout, options: Partia
 
   // What follows a warning's first line may quote values.
   const others = warnings
-    .filter((warning) => !/code page/.test(warning))
-    .map((warning) => warning.split('\n')[0] as string);
+    .filter((warning) => !/code page/.test(warning.cause))
+    .map((warning) => warning.cause.split('\n')[0] as string);
   if (others.length < warnings.length) {
     const [best] = bestOf(sample, { ...given, ...options }, layout);
     const [page, ...rivals] = best ? pageOf(best, sample).pages : [];

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { Sample } from '../../input/sample.js';
 import { type Layout, maxLength } from '../../model/layout.js';
-import { IronlakeError } from '../../model/problem.js';
+import { IronlakeError, type Problem } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
 import { findDamage } from '../diagnose/damage.js';
 import { explainMisfit } from '../diagnose/misfit.js';
@@ -20,7 +20,7 @@ export function sense(
   sample: Sample,
   dataset: Options,
   layout: Layout,
-): { dataset: Options; warnings: string[]; misfit?: string } {
+): { dataset: Options; warnings: Problem[]; misfit?: Problem } {
   const refuse = (message: string): never => {
     throw new IronlakeError(`${sample.file}: ${message}`);
   };
@@ -46,8 +46,8 @@ export function sense(
     best.fit.invalid > 0.2 && best.records.length > 3 ? explainMisfit(best.records, best.rules) : undefined;
   return {
     dataset: settled(best, bare, given),
-    misfit,
-    warnings: doubtsOf(best, bare, given).map(({ message }) => message),
+    misfit: misfit ? { code: 'misfit', cause: misfit } : undefined,
+    warnings: doubtsOf(best, bare, given).map(({ message }) => ({ code: 'misfit', cause: message })),
   };
 }
 
