@@ -74,7 +74,7 @@ export const shownFor = ({ mode, loads }: Ledger, key: string): Entry | undefine
   mode === 'append' ? loads.findLast(({ source }) => source.key === key) : loads.at(-1);
 
 /** False when the same load is shown already, or a newer one. */
-export async function isNews(ledger: Ledger, claim: Claim, landing: S3Store): Promise<boolean> {
+export async function needsLoading(ledger: Ledger, claim: Claim, landing: S3Store): Promise<boolean> {
   const rival = shownFor(ledger, claim.source.key);
   if (!rival) return true;
   if (rival.identity === claim.identity) return false;
@@ -134,7 +134,7 @@ export async function publish(
     const { ledger, etag } = await readLedger(lake, ref);
     // An earlier try got through, though its answer did not.
     if (ledger.loads.some((entry) => entry.id === id)) return;
-    if (!(await isNews(ledger, claim, landing))) return;
+    if (!(await needsLoading(ledger, claim, landing))) return;
     if (!(Date.now() - plannedAt(id) < LIFETIME.publishable * DAY)) {
       throw new IronlakeError(
         `${printable(source.key)}: its load began over ${LIFETIME.publishable} days ago, and its parts may have been swept\n` +

@@ -7,7 +7,7 @@ import { spanAt } from '../../load/spans.js';
 import { IronlakeError, printable } from '../../model/problem.js';
 import { PlanEvent, parseEvent } from '../events.js';
 import { datasetOf, formDecoded, type Load, loadKeys, newLoadId } from '../keys.js';
-import { type Claim, evolvedTables, isNews, openLedger } from '../ledger.js';
+import { type Claim, evolvedTables, needsLoading, openLedger } from '../ledger.js';
 import { boundedChunkSize, checkUnsplitSize } from '../limits.js';
 import type { Source } from '../ordering.js';
 import { datasetIn, projectStore, readProject } from '../project-store.js';
@@ -62,7 +62,7 @@ export async function planStep(event: unknown, services: Services): Promise<Plan
   if (Object.keys({ ...project.silver, ...project.gold }).length > 0) claim.spark = true;
   checkCatalogLimits(ref, claim);
   // Register decides. Asking now as well saves converting a file in vain.
-  const convert = await isNews(ledger, claim, landing);
+  const convert = await needsLoading(ledger, claim, landing);
 
   const keys = loadKeys(load);
   if (convert) {
