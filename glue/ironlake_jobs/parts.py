@@ -73,13 +73,27 @@ def spark_type(logical: Json) -> T.DataType:
 
 
 def read_parts(spark: SparkSession, folders: list[str], form: str, schema: T.StructType) -> DataFrame:
-    if form == "parquet":
-        return spark.read.schema(schema).parquet(*folders)
-    if form == "jsonl":
-        return spark.read.schema(schema).json(folders, mode="FAILFAST")
+    if form not in READERS:
+        raise JobError(f"the parts are in the format {form}, and this job reads only {', '.join(READERS)}")
+    return READERS[form](spark, folders, schema)
+
+
+def read_parquet(spark: SparkSession, folders: list[str], schema: T.StructType) -> DataFrame:
+    return spark.read.schema(schema).parquet(*folders)
+
+
+def read_jsonl(spark: SparkSession, folders: list[str], schema: T.StructType) -> DataFrame:
+    return spark.read.schema(schema).json(folders, mode="FAILFAST")
+
+
+def read_csv(spark: SparkSession, folders: list[str], schema: T.StructType) -> DataFrame:
     cells = T.StructType([T.StructField(path, T.StringType()) for path in cell_paths(schema, "")])
     text = spark.read.schema(cells).csv(folders, header=True, escape='"', multiLine=True, mode="FAILFAST")
     return text.select([from_cells(field.dataType, field.name).alias(field.name) for field in schema])
+
+
+# One for each of FORMAT_NAMES in lib/model/formats.ts.
+READERS = {"parquet": read_parquet, "jsonl": read_jsonl, "csv": read_csv}
 
 
 def cell_paths(struct: T.StructType, prefix: str) -> Iterator[str]:

@@ -4,6 +4,7 @@ import { LIFETIME } from '../cloud-contract.js';
 import type { TablePlan } from '../load/model.js';
 import { IronlakeError, printable } from '../model/problem.js';
 import type { Options } from '../options/options.js';
+import { FORMATS } from '../output/formats.js';
 import { obstacles } from '../schemas/evolve.js';
 import { type DatasetRef, ledgerKey, plannedAt } from './keys.js';
 import { type Source, sameVersion, supersedes } from './ordering.js';
@@ -117,7 +118,7 @@ function tableObstacles(old: TablePlan, { mode, tables }: Claim): string[] {
   const next = tables.find(({ name }) => name === old.name);
   if (!next) return [`${old.name}: the table is gone`];
   if (mode === 'append' && next.format !== old.format) return [`${old.name}: ${old.format} becomes ${next.format}`];
-  return obstacles(old.schema, next.schema, mode === 'append' ? old.format : 'none').map(
+  return obstacles(old.schema, next.schema, mode === 'append' ? FORMATS[old.format].evolution : 'none').map(
     (line) => `${old.name}.${line}`,
   );
 }

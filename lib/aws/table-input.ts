@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import type { PartitionInput, StorageDescriptor, TableInput } from '@aws-sdk/client-glue';
 import type { TablePlan } from '../load/model.js';
 import { IronlakeError } from '../model/problem.js';
+import { FORMATS } from '../output/formats.js';
 import { MAX_COLUMN_NAME, MAX_COLUMN_TYPE } from '../schemas/glue.js';
-import { tableFormat } from '../schemas/glue-formats.js';
 import { bronzeFolder, type DatasetRef, type Load, loadKeys } from './keys.js';
 import type { Claim, Ledger, LedgerTable } from './ledger.js';
 import type { S3Store } from './s3-store.js';
@@ -38,7 +38,7 @@ export function checkCatalogLimits({ project }: DatasetRef, { tables, mode }: Cl
     };
     if (name.length > MAX_TABLE_NAME)
       refuse(`its name has over ${MAX_TABLE_NAME} characters`, "Shorten the project's or the dataset's name.");
-    for (const { Name = '', Type = '' } of tableFormat(table).storage.Columns ?? []) {
+    for (const { Name = '', Type = '' } of FORMATS[table.format].glue(table.schema).storage.Columns ?? []) {
       if (Name.length > MAX_COLUMN_NAME)
         refuse(`the name ${Name} has over ${MAX_COLUMN_NAME} characters`, 'Use Parquet without `flatten`.');
       if (Type.length > MAX_COLUMN_TYPE)
@@ -57,7 +57,7 @@ export function tableInput(
   table: LedgerTable,
   sequence: number,
 ): TableInput {
-  const { parameters, storage } = tableFormat(table);
+  const { parameters, storage } = FORMATS[table.format].glue(table.schema);
   const last = ledger.loads[sequence - 1];
   const load = last && { ...ref, id: last.id };
   const append = ledger.mode === 'append';
@@ -83,7 +83,7 @@ export function tableInput(
 
 export const partitionInput = (lake: S3Store, load: Load, table: TablePlan, file: string): PartitionInput => ({
   Values: [file],
-  Parameters: { ...tableFormat(table).parameters, ...loadParameters(lake, load) },
+  Parameters: { ...FORMATS[table.format].glue(table.schema).parameters, ...loadParameters(lake, load) },
   StorageDescriptor: storageOf(lake, load, table),
 });
 
@@ -93,6 +93,6 @@ const loadParameters = (lake: S3Store, load: Load): Record<string, string> => ({
 });
 
 const storageOf = (lake: S3Store, load: Load, table: TablePlan): StorageDescriptor => ({
-  ...tableFormat(table).storage,
+  ...FORMATS[table.format].glue(table.schema).storage,
   Location: lake.url(`${loadKeys(load).output}${table.name}/`),
 });

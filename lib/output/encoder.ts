@@ -1,3 +1,12 @@
+import type { Compression } from './compression.js';
+
+/** The options that some encoder reads. */
+export interface EncoderOptions {
+  codec: Compression;
+  plainEncoding: boolean;
+  escapeFormulas: boolean;
+}
+
 /** Takes the next bytes of a file. They may be overwritten once the promise resolves. */
 export type Write = (bytes: Uint8Array) => Promise<void>;
 

@@ -3,8 +3,8 @@ import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writeMetadata } from 'hyparquet-writer/src/metadata.js';
 import type { Decoder } from '../engine/batch/decoder.js';
 import { VERSION } from '../version.js';
-import { CODECS, type Codec, squeezed } from './compression.js';
-import type { Encoder, Write } from './encoder.js';
+import { type Compression, compressWithZlib, PARQUET_CODECS } from './compression.js';
+import type { Encoder, EncoderOptions, Write } from './encoder.js';
 import { maxPageBytes, ParquetColumn } from './parquet-column.js';
 import { parquetSchema } from './parquet-schema.js';
 
@@ -28,28 +28,28 @@ export class ParquetEncoder implements Encoder {
   /** Where the open row group's compressed pages lie. */
   readonly #store: number;
   readonly #groupBytes: number;
-  readonly #codec: (typeof CODECS)[Codec];
+  readonly #codec: (typeof PARQUET_CODECS)[Compression];
   #stored = 0;
   #write: Write | undefined;
   #groups: RowGroup[] = [];
   #rows = 0;
   #offset = 0;
 
-  /** `tables` is how many files are open at once, sharing the memory. */
-  constructor(decoder: Decoder, { plainEncoding, codec }: { plainEncoding: boolean; codec: Codec }, tables: number) {
+  /** `tableCount` is how many files are open at once, sharing the memory. */
+  constructor(decoder: Decoder, { plainEncoding, codec }: EncoderOptions, tableCount: number) {
     const { elements, leaves } = parquetSchema(decoder.nodes);
-    const bytes = Math.max(2048, Math.min(1024 * 1024, Math.floor(OPEN_PAGE_BYTES / tables / leaves.length)));
+    const bytes = Math.max(2048, Math.min(1024 * 1024, Math.floor(OPEN_PAGE_BYTES / tableCount / leaves.length)));
     const size = { bytes, slots: Math.min(32768, bytes >> 3) };
     const { arena } = decoder;
     const pageBytes = decoder.columns.map((column) => maxPageBytes(column, decoder.batch.capacity, size));
     // Past the row group's limit, each column can still add the page that crossed it, its last one and a dictionary.
-    this.#groupBytes = Math.ceil(ROW_GROUP_BYTES / Math.max(1, tables / 4));
+    this.#groupBytes = Math.ceil(ROW_GROUP_BYTES / Math.max(1, tableCount / 4));
     this.#store = arena.allocate(this.#groupBytes + 4 * pageBytes.reduce((sum, one) => sum + one));
     const compress = (page: Uint8Array): Uint8Array => {
       const from = this.#store + this.#stored;
       if (codec === 'snappy')
         this.#stored = arena.kernels.snappy(page.byteOffset, page.byteOffset + page.length, from) - this.#store;
-      else this.#stored += squeezed(page, codec).copy(arena.bytes, from);
+      else this.#stored += compressWithZlib(page, codec).copy(arena.bytes, from);
       return arena.bytes.subarray(from, this.#store + this.#stored);
     };
     const paging = {
@@ -58,7 +58,7 @@ export class ParquetEncoder implements Encoder {
       scratch: arena.allocate(pageBytes.reduce((a, b) => Math.max(a, b))),
       compress,
     };
-    this.#codec = CODECS[codec];
+    this.#codec = PARQUET_CODECS[codec];
     this.#decoder = decoder;
     this.#schema = elements;
     this.#columns = leaves.map((leaf, i) => new ParquetColumn(decoder, i, leaf, paging));

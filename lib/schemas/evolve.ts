@@ -1,40 +1,56 @@
 import type { Field, LogicalType, PrimitiveKind } from '../model/types.js';
 import { glueType } from './glue.js';
 
-/** What must stay readable under a new schema: nothing, or earlier files, which match columns by name or by place. */
-export type Earlier = 'none' | 'parquet' | 'jsonl' | 'csv';
+interface Rules {
+  /** Readers match the earlier files' columns by position, and not by name. */
+  byPosition: boolean;
+  /** Whether a value written as one type reads rightly as a wider one. */
+  readsWidened(from: LogicalType, to: LogicalType): boolean;
+}
+
+/** What earlier files ask of a new schema. Each output format names the rules that it follows. */
+const RULES = {
+  // No earlier file stays in the table.
+  none: { byPosition: false, readsWidened: () => true },
+  // Spark 3.5 converts nothing as it reads Parquet, so the value must be stored the same way.
+  parquet: { byPosition: false, readsWidened: sameParquetStorage },
+  // A float is printed with the fewest digits that identify it, and those give another double.
+  jsonl: { byPosition: false, readsWidened: (from) => from.kind !== 'float' },
+  csv: { byPosition: true, readsWidened: () => true },
+} satisfies Record<string, Rules>;
+
+export type EvolutionRules = keyof typeof RULES;
 
 /** The digits that an integer type can need. */
 const DIGITS: Partial<Record<PrimitiveKind, number>> = { byte: 3, short: 5, int: 10, long: 19 };
 
 /** Why a table cannot go from one schema to the other, a line for each reason. Empty when it can. */
-export function obstacles(before: Field[], after: Field[], earlier: Earlier): string[] {
-  const found = fieldObstacles(before, after, earlier, '');
-  if (found.length > 0 || earlier !== 'csv') return found;
+export function obstacles(before: Field[], after: Field[], evolution: EvolutionRules): string[] {
+  const rules: Rules = RULES[evolution];
+  const found = fieldObstacles(before, after, rules, '');
+  if (found.length > 0 || !rules.byPosition) return found;
   const cells = cellsOf(after);
   return cellsOf(before)
     .flatMap((cell, i) => (cell === cells[i] ? [] : `${cells[i]} takes the place of ${cell} in earlier CSV files`))
     .slice(0, 1);
 }
 
-function fieldObstacles(before: Field[], after: Field[], earlier: Earlier, prefix: string): string[] {
+function fieldObstacles(before: Field[], after: Field[], rules: Rules, prefix: string): string[] {
   // The catalog and Spark ignore case.
   const types = new Map(after.map(({ name, type }) => [name.toLowerCase(), type]));
   return before.flatMap(({ name, type }) => {
     const next = types.get(name.toLowerCase());
-    return next ? typeObstacles(type, next, earlier, prefix + name) : `${prefix}${name}: ${spelled(type)} is gone`;
+    return next ? typeObstacles(type, next, rules, prefix + name) : `${prefix}${name}: ${spelled(type)} is gone`;
   });
 }
 
-function typeObstacles(from: LogicalType, to: LogicalType, earlier: Earlier, path: string): string[] {
-  if (from.kind === 'struct' && to.kind === 'struct')
-    return fieldObstacles(from.fields, to.fields, earlier, `${path}.`);
-  if (from.kind === 'array' && to.kind === 'array')
-    return typeObstacles(from.element, to.element, earlier, `${path}[]`);
+function typeObstacles(from: LogicalType, to: LogicalType, rules: Rules, path: string): string[] {
+  if (from.kind === 'struct' && to.kind === 'struct') return fieldObstacles(from.fields, to.fields, rules, `${path}.`);
+  if (from.kind === 'array' && to.kind === 'array') return typeObstacles(from.element, to.element, rules, `${path}[]`);
   if (from.kind === to.kind && glueType(from) === glueType(to)) return [];
   const change = `${path}: ${spelled(from)} becomes ${spelled(to)}`;
   if (!widens(from, to)) return [`${change}, which is not a widening`];
-  return stillReads(from, to, earlier) ? [] : [`${change}, and Spark would misread or refuse the earlier files`];
+  return rules.readsWidened(from, to) ? [] : [`${change}, and Spark would misread or refuse the earlier files`];
 }
 
 function widens(from: LogicalType, to: LogicalType): boolean {
@@ -52,16 +68,15 @@ function digitsOf(type: LogicalType): { whole: number; scale: number } | undefin
   return whole === undefined ? undefined : { whole, scale: 0 };
 }
 
-function stillReads(from: LogicalType, to: LogicalType, earlier: Earlier): boolean {
-  if (earlier === 'none' || earlier === 'csv') return true;
-  // A float is printed with the fewest digits that identify it, and those give another double.
-  if (earlier === 'jsonl') return from.kind !== 'float';
-  // Spark 3.5 converts nothing as it reads Parquet, so the value must be stored the same way.
+function sameParquetStorage(from: LogicalType, to: LogicalType): boolean {
   if (from.kind !== 'decimal' || to.kind !== 'decimal') return false;
-  return from.scale === to.scale && storage(from.precision) === storage(to.precision);
+  return from.scale === to.scale && physicalType(from.precision) === physicalType(to.precision);
 }
 
-const storage = (precision: number): string => (precision <= 9 ? 'INT32' : precision <= 18 ? 'INT64' : 'bytes');
+function physicalType(precision: number): string {
+  if (precision <= 9) return 'INT32';
+  return precision <= 18 ? 'INT64' : 'FIXED_LEN_BYTE_ARRAY';
+}
 
 function spelled(type: LogicalType): string {
   if (type.kind === 'struct') return 'a group';

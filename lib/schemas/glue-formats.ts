@@ -6,9 +6,8 @@ const TEXT = {
   OutputFormat: 'org.apache.hadoop.hive.ql.io.HiveIgnoreKeyTextOutputFormat',
 };
 
-export type FileFormat = 'parquet' | 'jsonl' | 'csv';
-
-interface TableFormat {
+/** How the catalog describes a table whose parts are in one output format. */
+export type GlueFormat = (schema: Field[]) => {
   parameters: Record<string, string>;
   storage: {
     Columns: GlueColumn[];
@@ -16,48 +15,42 @@ interface TableFormat {
     OutputFormat: string;
     SerdeInfo: { SerializationLibrary: string; Parameters?: Record<string, string> };
   };
-}
+};
 
-/** How the catalog describes parts of each output format. */
-export function tableFormat({ format, schema }: { format: FileFormat; schema: Field[] }): TableFormat {
-  switch (format) {
-    case 'parquet':
-      return {
-        parameters: { classification: 'parquet' },
-        storage: {
-          Columns: glueColumns(schema),
-          InputFormat: 'org.apache.hadoop.hive.ql.io.parquet.MapredParquetInputFormat',
-          OutputFormat: 'org.apache.hadoop.hive.ql.io.parquet.MapredParquetOutputFormat',
-          SerdeInfo: { SerializationLibrary: 'org.apache.hadoop.hive.ql.io.parquet.serde.ParquetHiveSerDe' },
-        },
-      };
-    case 'jsonl':
-      return {
-        parameters: { classification: 'json' },
-        storage: {
-          ...TEXT,
-          Columns: glueColumns(schema),
-          // The Hive SerDe, because AWS warns that the OpenX one can miscount rows.
-          SerdeInfo: {
-            SerializationLibrary: 'org.apache.hive.hcatalog.data.JsonSerDe',
-            Parameters: { 'timestamp.formats': "yyyy-MM-dd'T'HH:mm:ss.SSSSSS" },
-          },
-        },
-      };
-    case 'csv':
-      return {
-        parameters: { classification: 'csv', 'skip.header.line.count': '1' },
-        storage: {
-          ...TEXT,
-          Columns: csvColumns(schema),
-          SerdeInfo: {
-            SerializationLibrary: 'org.apache.hadoop.hive.serde2.OpenCSVSerde',
-            Parameters: { separatorChar: ',', quoteChar: '"' },
-          },
-        },
-      };
-  }
-}
+export const parquetInGlue: GlueFormat = (schema) => ({
+  parameters: { classification: 'parquet' },
+  storage: {
+    Columns: glueColumns(schema),
+    InputFormat: 'org.apache.hadoop.hive.ql.io.parquet.MapredParquetInputFormat',
+    OutputFormat: 'org.apache.hadoop.hive.ql.io.parquet.MapredParquetOutputFormat',
+    SerdeInfo: { SerializationLibrary: 'org.apache.hadoop.hive.ql.io.parquet.serde.ParquetHiveSerDe' },
+  },
+});
+
+export const jsonlInGlue: GlueFormat = (schema) => ({
+  parameters: { classification: 'json' },
+  storage: {
+    ...TEXT,
+    Columns: glueColumns(schema),
+    // The Hive SerDe, because AWS warns that the OpenX one can miscount rows.
+    SerdeInfo: {
+      SerializationLibrary: 'org.apache.hive.hcatalog.data.JsonSerDe',
+      Parameters: { 'timestamp.formats': "yyyy-MM-dd'T'HH:mm:ss.SSSSSS" },
+    },
+  },
+});
+
+export const csvInGlue: GlueFormat = (schema) => ({
+  parameters: { classification: 'csv', 'skip.header.line.count': '1' },
+  storage: {
+    ...TEXT,
+    Columns: csvColumns(schema),
+    SerdeInfo: {
+      SerializationLibrary: 'org.apache.hadoop.hive.serde2.OpenCSVSerde',
+      Parameters: { separatorChar: ',', quoteChar: '"' },
+    },
+  },
+});
 
 /** The only SerDe that understands quotes cannot read an empty cell as a number, so every column is a string. */
 function csvColumns(schema: Field[]): GlueColumn[] {

@@ -1,14 +1,14 @@
 import { IronlakeError } from '../model/problem.js';
 import type { Field, Table, Warn } from '../model/types.js';
 import { MAX_COLUMN_NAME, MAX_COLUMN_TYPE, oneLine } from './glue.js';
-import { type FileFormat, tableFormat } from './glue-formats.js';
+import type { GlueFormat } from './glue-formats.js';
 import { keyProperties } from './key-properties.js';
 import { fitNames, wordOnly } from './names.js';
 
 const MAX_DESCRIPTION = 2048;
 
 export interface GlueOptions {
-  format: FileFormat;
+  format: GlueFormat;
   /** The folder that holds a folder for each table. */
   location?: string;
   warn: Warn;
@@ -17,7 +17,7 @@ export interface GlueOptions {
 /** What Glue's `CreateTable` takes as `TableInput`. */
 export function glueTable(given: Table, name: string, { format, location, warn }: GlueOptions): object {
   const table = fitNames(given, { clean: columnName, caseBlind: true }, warn);
-  const { parameters, storage } = tableFormat({ format, schema: table.fields });
+  const { parameters, storage } = format(table.fields);
   const fields = new Map(table.fields.map((field) => [field.name.toLowerCase(), field]));
   const Columns = storage.Columns.map((column) => {
     const field = fields.get(column.Name);

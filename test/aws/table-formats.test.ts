@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
+import { FORMATS } from '../../lib/output/formats.js';
 import { glueColumns } from '../../lib/schemas/glue.js';
-import { tableFormat } from '../../lib/schemas/glue-formats.js';
 
 const field = (name, type, comment) => ({ name, type: typeof type === 'string' ? { kind: type } : type, comment });
 const money = { kind: 'decimal', precision: 12, scale: 2 };
@@ -15,7 +15,7 @@ it.each([
   ['parquet', 'ParquetHiveSerDe'],
   ['jsonl', 'hcatalog.data.JsonSerDe'],
 ])('gives %s nested types in lower case', (format, serde) => {
-  const { storage } = tableFormat({ format, schema });
+  const { storage } = FORMATS[format].glue(schema);
   expect(storage.SerdeInfo.SerializationLibrary).toContain(serde);
   expect(storage.Columns).toEqual([
     { Name: 'record_id', Type: 'bigint' },
@@ -26,7 +26,7 @@ it.each([
 });
 
 it('gives CSV one distinctly named string for each cell, and skips the header', () => {
-  const { storage, parameters } = tableFormat({ format: 'csv', schema });
+  const { storage, parameters } = FORMATS.csv.glue(schema);
   const names = ['record_id', 'home_zip', 'home_seen', 'home_zip_2', 'lines'];
   expect(storage.Columns).toEqual(names.map((Name) => ({ Name, Type: 'string' })));
   expect(parameters['skip.header.line.count']).toBe('1');

@@ -4,8 +4,7 @@ import { join } from 'node:path';
 import type { DuckDBConnection, DuckDBValue } from '@duckdb/node-api';
 import { IronlakeError, messageOf } from '../../model/problem.js';
 
-export const quoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
-export const literal = (text: string): string => `'${text.replaceAll("'", "''")}'`;
+export { quoted } from '../../output/duckdb-readers.js';
 
 /** DuckDB's own words, which name the place. */
 const failure = (error: unknown): IronlakeError => new IronlakeError(messageOf(error).replace(/\n+/g, '\n  '));

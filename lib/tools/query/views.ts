@@ -2,9 +2,10 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { MANIFEST_FILE } from '../../load/model.js';
 import { ICEBERG_FOLDER } from '../../local/spark-tools.js';
+import { fromParquet } from '../../output/duckdb-readers.js';
 import { type Duck, quoted } from './duck.js';
 import { localOutputs } from './output.js';
-import { asTyped, fromParquet, shownLoad, tablesOf } from './tables.js';
+import { asTyped, shownLoad, tablesOf } from './tables.js';
 
 /** A view for each table of an output folder, by name. */
 export function viewsOf(folder: string): Map<string, string> {

@@ -1,5 +1,6 @@
 import { IronlakeError } from '../../model/problem.js';
 import type { Field, LogicalType, Table, Warn } from '../../model/types.js';
+import { FORMATS } from '../../output/formats.js';
 import { glueTable } from '../../schemas/glue-table.js';
 import { catalogNames, tableKeys } from '../../schemas/names.js';
 import { keyFor } from '../../schemas/overrides.js';
@@ -51,7 +52,9 @@ function write(tables: Table[], options: SchemaOptions, warn: Warn): string {
       return sparkDdl(tables, to === 'databricks' ? to : 'spark', warn);
     case 'glue': {
       const names = catalogNames(tables, warn);
-      const inputs = tables.map((table, i) => glueTable(table, names[i] as string, { format, location, warn }));
+      const inputs = tables.map((table, i) =>
+        glueTable(table, names[i] as string, { format: FORMATS[format].glue, location, warn }),
+      );
       return json(alone ? inputs[0] : keyed(inputs));
     }
     case 'ytsaurus': {

@@ -1,7 +1,7 @@
+import { FORMAT_NAMES, type Format } from '../../model/formats.js';
 import { UsageError } from '../../model/problem.js';
 import type { TypeMode } from '../../model/types.js';
 import type { Options } from '../../options/options.js';
-import type { FileFormat } from '../../schemas/glue-formats.js';
 
 const SOURCES = ['copybook', 'db2', 'tsql', 'postgres', 'spark', 'ytsaurus'] as const;
 const TARGETS = ['spark', 'spark-ddl', 'glue', 'databricks', 'ytsaurus'] as const;
@@ -21,7 +21,7 @@ export interface SchemaOptions {
   extendedTypes?: boolean;
   stringToUtf8?: boolean;
   /** Of the files that a Glue table describes. */
-  format?: FileFormat;
+  format?: Format;
   location?: string;
   /** For a copybook: the options that shape its columns, and the text of its COPY members by path. */
   dataset?: Partial<Options>;
@@ -35,7 +35,7 @@ export function checkSchemaOptions(options: SchemaOptions): void {
     ['--from', from, SOURCES],
     ['--to', to, TARGETS],
     ['--types', types, ['exact', 'classic']],
-    ['--format', format, ['parquet', 'jsonl', 'csv']],
+    ['--format', format, FORMAT_NAMES],
   ];
   for (const [flag, value, known] of choices)
     if (!known.includes(value)) throw new UsageError(`${flag} cannot be ${value}\n  Give one of ${known.join(', ')}.`);
