@@ -1,5 +1,19 @@
 import { extent, type Item, type Layout, type Storage } from './layout.js';
 
+/** Programs read these names, so they stay as they are whatever a kind is called inside. */
+const REPORTED_TYPES = {
+  text: 'text',
+  varying: 'varying',
+  zoned: 'zoned',
+  edited: 'edited',
+  packed: 'packed',
+  binary: 'binary',
+  float: 'float',
+  decfloat: 'decfloat',
+  digits: 'digits',
+  'parse-status': 'verdict',
+} as const satisfies Record<Storage['kind'], string>;
+
 export interface LayoutReport {
   records: RecordReport[];
 }
@@ -20,7 +34,7 @@ export interface FieldReport {
   offset: number;
   /** Of one occurrence. */
   length: number;
-  type: 'group' | Storage['kind'];
+  type: 'group' | (typeof REPORTED_TYPES)[Storage['kind']];
   digits?: number;
   scale?: number;
   signed?: boolean;
@@ -60,7 +74,8 @@ export function formatLayout(report: LayoutReport): string {
 
 function* fieldsOf(item: Item, path: string): Generator<FieldReport> {
   const { name, level, offset, length, occurs, redefines, conditions } = item;
-  const { kind: type, ...details } = item.storage ?? { kind: 'group' as const };
+  const { kind, ...details } = item.storage ?? { kind: undefined };
+  const type = kind ? REPORTED_TYPES[kind] : 'group';
   const field: FieldReport = { name, path, level, offset, length, type, ...details, line: item.place.line };
   if (occurs) field.occurs = { min: occurs.min, max: occurs.max, dependingOn: occurs.dependingOn?.name };
   if (redefines) field.redefines = redefines.name;

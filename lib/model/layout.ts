@@ -120,7 +120,7 @@ export type Storage =
   /** Two digits to a byte, with no sign. */
   | { kind: 'digits' }
   /** One byte that is not zero when a delimited record is malformed. */
-  | { kind: 'verdict' };
+  | { kind: 'parse-status' };
 
 /** The largest record that a layout may describe. */
 export const MAX_RECORD_LENGTH = 16 * 1024 * 1024;

@@ -1,18 +1,7 @@
-import type { Item } from '../model/layout.js';
+import { type Conventions, DEFAULT_CONVENTIONS } from '../model/conventions.js';
 import type { Lookup } from '../model/lookup.js';
 import { printable, UsageError } from '../model/problem.js';
 import { suggest } from '../model/suggest.js';
-
-/** Where Cobrix's rows differ from ours in ways that no option of ours asks for. */
-export interface CobrixHabits {
-  keepRoot: boolean;
-  keepValueFillers: boolean;
-  keepGroupFillers: boolean;
-  /** Text of nothing but low-values is null. */
-  lowValuesAreNull: boolean;
-  /** For an array that depends on a text field: the count that each value stands for. */
-  counts: Map<Item, Record<string, number>>;
-}
 
 type Given = Record<string, string>;
 type Ours = Record<string, unknown>;
@@ -114,7 +103,8 @@ export function fromCobrix(raw: Given): Ours {
   }
   if (Object.keys(when).length > 0) ours.when = when;
   if (given.segment_filter) ours.only = isSegment(given, given.segment_filter);
-  segmentLevels(raw);
+  // Called for their errors, so that a bad option is reported before any file is read.
+  segmentLevels(given);
   occursMappings(given);
   return ours;
 }
@@ -135,32 +125,29 @@ function translate(key: string, value: string): Ours {
   throw new UsageError(`${printable(key)} is not supported\n  ${remedy}`);
 }
 
-export function cobrixHabits(raw: Given, lookup: Lookup): CobrixHabits {
-  const given = normalised(raw);
+/** Where a dataset's rows follow Cobrix in ways that no option of ours asks for. */
+export function conventionsOf({ cobrix }: { cobrix?: Given }, lookup: Lookup): Conventions {
+  if (!cobrix) return DEFAULT_CONVENTIONS;
+  const given = normalised(cobrix);
   const is = (key: string, word: string): boolean => given[key]?.trim().toLowerCase() === word;
+  const detectsNulls = !is('improved_null_detection', 'false');
   return {
-    keepRoot: is('schema_retention_policy', 'keep_original'),
-    keepValueFillers: is('drop_value_fillers', 'false'),
-    keepGroupFillers: !is('drop_group_fillers', 'true'),
-    lowValuesAreNull: !is('improved_null_detection', 'false'),
-    counts: new Map(
+    hoistRecords: is('schema_retention_policy', 'keep_original') ? 'none' : 'all',
+    numberedFillers: { fields: is('drop_value_fillers', 'false'), groups: !is('drop_group_fillers', 'true') },
+    lowValuesAreNull: detectsNulls,
+    blankDecimalsAreZero: !detectsNulls,
+    freeFormZoned: true,
+    impliedPointInEdited: true,
+    ignoreMinOccurs: true,
+    countsByValue: new Map(
       Object.entries(occursMappings(given)).map(([name, counts]) => [lookup.find(name, 'occurs_mappings'), counts]),
     ),
+    idColumns: is('generate_record_id', 'true') ? 'file' : 'none',
+    segmentIds: { levels: segmentLevels(given), prefix: given.segment_id_prefix ?? '' },
   };
 }
 
-/** What Cobrix puts before a row's own columns. Each level is the condition that a record is of it. */
-export function cobrixColumns(raw: Given): { recordId: boolean; levels: string[]; prefix: string } {
-  const given = normalised(raw);
-  return {
-    recordId: given.generate_record_id?.trim().toLowerCase() === 'true',
-    levels: segmentLevels(raw),
-    prefix: given.segment_id_prefix ?? '',
-  };
-}
-
-function segmentLevels(raw: Given): string[] {
-  const given = normalised(raw);
+function segmentLevels(given: Given): string[] {
   const levels: string[] = [];
   for (
     let ids = given.segment_id_level0 ?? given.segment_id_root;

@@ -2,7 +2,7 @@
  * One field's values as text, to bytes and back. These are plain and slow, and share no code with the kernels, so that
  * `verify` is a second opinion.
  */
-export interface Codec {
+export interface FieldCodec {
   /** The one spelling of a row's value that `read` gives too. */
   plain(value: string): string;
   /** May be shorter than the field when its length varies. */
@@ -16,10 +16,10 @@ export interface Codec {
 }
 
 /** A value that its field cannot hold. The message follows the value: "has 4 decimal places…". */
-export class Misfit extends Error {}
+export class UnwritableValue extends Error {}
 
-export function misfit(cause: string): never {
-  throw new Misfit(cause);
+export function refuseValue(cause: string): never {
+  throw new UnwritableValue(cause);
 }
 
 export const allAre = (bytes: Uint8Array, byte: number): boolean => bytes.every((one) => one === byte);

@@ -2,7 +2,7 @@
 
 import { DatePart } from '../engine/kernels/abi.js';
 import { type DateRules, stepsOf } from '../engine/plan/date-pattern.js';
-import { type Codec, isUnfilled, misfit } from './codec.js';
+import { type FieldCodec, isUnfilled, refuseValue } from './codec.js';
 
 const MONTHS = 'JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC'.split(' ');
 const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d)?(?:\.(\d{1,6})0*)?(Z|[+-]\d\d(?::\d\d)?)?)?$/;
@@ -15,13 +15,19 @@ function plainMoment(value: string): string {
   const [, day = '', minutes = '00:00', seconds = ':00', fraction = '', zone = 'Z'] = ISO.exec(value) ?? [];
   const time = new Date(`${day}T${minutes}${seconds}${zone.length === 3 ? `${zone}:00` : zone}`).toJSON();
   if (!time || !new Date(day).toJSON().startsWith(day))
-    misfit('is not a date or timestamp such as 2024-02-29T13:30:05');
+    refuseValue('is not a date or timestamp such as 2024-02-29T13:30:05');
   return time.startsWith('+') ? LAST : time.slice(0, 20) + fraction.padEnd(6, '0');
 }
 
 /** `stored` gives the field's text, or its number if `numeric`. `lax` lets digits past the sixth of a second go. */
-export function dateCodec(stored: Codec, rules: DateRules, numeric: boolean, length: number, lax: boolean): Codec {
-  const patterns = rules.patterns.map((pattern) => stepsOf(pattern, misfit));
+export function dateCodec(
+  stored: FieldCodec,
+  rules: DateRules,
+  numeric: boolean,
+  length: number,
+  lax: boolean,
+): FieldCodec {
+  const patterns = rules.patterns.map((pattern) => stepsOf(pattern, refuseValue));
   const first = patterns[0] ?? [];
   const width = first.reduce((sum, [part, size]) => sum + (part === DatePart.Literal ? 1 : size), 0);
   const readers = patterns.map((steps) => {
@@ -92,7 +98,9 @@ export function dateCodec(stored: Codec, rules: DateRules, numeric: boolean, len
             : '';
         })
         .join('');
-      return parse(text) === moment ? stored.write(text) : misfit(`cannot be told by the pattern ${rules.patterns[0]}`);
+      return parse(text) === moment
+        ? stored.write(text)
+        : refuseValue(`cannot be told by the pattern ${rules.patterns[0]}`);
     },
     read(bytes) {
       const given = !numeric && isUnfilled(bytes, 0) ? null : stored.read(bytes);
@@ -105,12 +113,12 @@ export function dateCodec(stored: Codec, rules: DateRules, numeric: boolean, len
 }
 
 /** A time of day, which rows hold as `13:30:05`. */
-export const timeCodec = (stored: Codec, separator: string): Codec => ({
+export const timeCodec = (stored: FieldCodec, separator: string): FieldCodec => ({
   plain: (value) => value,
   blankIsNull: true,
   write: (value) =>
     stored.write(
-      /^\d\d:\d\d:\d\d$/.test(value) ? value.replaceAll(':', separator) : misfit('is not a time such as 13:30:05'),
+      /^\d\d:\d\d:\d\d$/.test(value) ? value.replaceAll(':', separator) : refuseValue('is not a time such as 13:30:05'),
     ),
   read(bytes) {
     const text = stored.read(bytes);

@@ -1,5 +1,5 @@
 // IEEE 754 decimal floats, with the densely packed coefficient that Db2 uses.
-import { type Codec, misfit } from './codec.js';
+import { type FieldCodec, refuseValue } from './codec.js';
 
 /** The standard's table: each digit gives its low bit, and those below 8 their other two. */
 function declet(number: number): number {
@@ -25,7 +25,7 @@ const FORM = /^([+-]?)(?:(\d*)\.?(\d*)(?:e([+-]?\d{1,5}))?|(inf(?:inity)?)|(s?)n
 /** Coefficient and exponent are kept apart, since 1.0 and 1.00 are stored differently. */
 function parts(value: string): { sign: string; kind: string; digits: string; exponent: number } {
   const [, sign, whole, fraction = '', power = '0', infinite, signalling, payload] = FORM.exec(value) ?? [];
-  if (!whole && !fraction && !infinite && signalling === undefined) misfit('is not a number');
+  if (!whole && !fraction && !infinite && signalling === undefined) refuseValue('is not a number');
   const kind = infinite ? 'Infinity' : signalling === undefined ? '' : `${signalling && 's'}NaN`;
   const digits = (payload ?? (whole ?? '') + fraction).replace(/^0+/, '');
   return { sign: sign === '-' ? '-' : '', kind, digits, exponent: Number(power) - fraction.length };
@@ -34,7 +34,7 @@ function parts(value: string): { sign: string; kind: string; digits: string; exp
 const shown = ({ sign, kind, digits, exponent }: ReturnType<typeof parts>): string =>
   kind ? sign + kind + digits : `${sign}${digits || 0}E${exponent}`;
 
-export function decFloatCodec(length: number): Codec {
+export function decFloatCodec(length: number): FieldCodec {
   const [declets, exponentBits, bias] = length === 16 ? [11, 12, 6176] : [5, 8, 398];
   const room = 3 * declets + 1;
   const binary = (number: number, bits: number): string => number.toString(2).padStart(bits, '0');
@@ -45,7 +45,7 @@ export function decFloatCodec(length: number): Codec {
       const { sign, kind, digits, exponent } = parts(value);
       const biased = exponent + bias;
       if (digits.length > room - (kind ? 1 : 0) || biased < 0 || biased >= 3 << exponentBits)
-        misfit(`is beyond a DECFLOAT(${room})`);
+        refuseValue(`is beyond a DECFLOAT(${room})`);
       const all = digits.padStart(room, '0');
       const [lead, top] = [Number(all[0]), binary(biased >> exponentBits, 2)];
       const special = { Infinity: '11110', NaN: '111110', sNaN: '111111' }[kind]?.padEnd(5 + exponentBits, '0');

@@ -1,11 +1,11 @@
 // Exact numbers as text: no leading or trailing zeros, no exponent, and no minus on zero.
-import { misfit } from './codec.js';
+import { refuseValue } from './codec.js';
 
 const NUMBER = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,4}))?$/i;
 
 export function plainNumber(text: string): string {
   const [, sign, whole = '', fraction = '', power = '0'] = NUMBER.exec(text) ?? [];
-  if (!whole && !fraction) misfit('is not a number');
+  if (!whole && !fraction) refuseValue('is not a number');
   return fromDigits(sign === '-', whole + fraction, fraction.length - Number(power));
 }
 
@@ -22,8 +22,8 @@ export function fromDigits(negative: boolean, digits: string, scale: number): st
 /** The digits that a field of this scale stores, padded to `room`. */
 export function toDigits(value: string, { scale, signed }: { scale: number; signed: boolean }, room?: number) {
   const { negative, digits } = asWritten(value, scale) ?? rescaled(value, scale);
-  if (negative && !signed) misfit('is negative, and the field has no sign');
-  if (room !== undefined && digits.length > room) misfit(`has more than the field's ${room} digits`);
+  if (negative && !signed) refuseValue('is negative, and the field has no sign');
+  if (room !== undefined && digits.length > room) refuseValue(`has more than the field's ${room} digits`);
   return { negative, digits: digits.padStart(room ?? 1, '0') };
 }
 
@@ -46,8 +46,9 @@ function rescaled(value: string, scale: number): { negative: boolean; digits: st
   const text = plainNumber(value);
   const negative = text[0] === '-';
   const [whole = '', fraction = ''] = text.slice(Number(negative)).split('.');
-  if (fraction.length > Math.max(0, scale)) misfit(`has more than the field's ${Math.max(0, scale)} decimal places`);
-  if (scale < 0 && /[1-9]/.test(whole.slice(scale))) misfit(`is not a multiple of ${10 ** -scale}`);
+  if (fraction.length > Math.max(0, scale))
+    refuseValue(`has more than the field's ${Math.max(0, scale)} decimal places`);
+  if (scale < 0 && /[1-9]/.test(whole.slice(scale))) refuseValue(`is not a multiple of ${10 ** -scale}`);
   const digits = scale < 0 ? whole.slice(0, scale) : whole + fraction.padEnd(scale, '0');
   return { negative, digits: digits.replace(/^0+/, '') };
 }

@@ -1,12 +1,17 @@
 // Numbers that are spelled in characters by a picture.
 import type { Storage } from '../model/layout.js';
-import { type Codec, isUnfilled } from './codec.js';
+import { type FieldCodec, isUnfilled } from './codec.js';
 import { fromDigits, plainNumber, spelledNumber, toDigits } from './decimal.js';
 
 type Edited = Extract<Storage, { kind: 'edited' }>;
 
 /** `text` writes and reads the same field as untrimmed text. `implied` is for a number that is not in the picture's form. */
-export function editedCodec(storage: Edited, text: Codec, blankIsZero: boolean, implied: number | undefined): Codec {
+export function editedCodec(
+  storage: Edited,
+  text: FieldCodec,
+  blankIsZero: boolean,
+  implied: number | undefined,
+): FieldCodec {
   const { picture, scale, decimalComma } = storage;
   const credit = /(CR|DB)$/.exec(picture)?.[0] ?? '';
   const symbols = [...picture.slice(0, picture.length - credit.length).replace(/[SP]/g, '')];

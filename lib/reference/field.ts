@@ -7,7 +7,7 @@ import { blankOf } from '../engine/plan/page-tables.js';
 import type { DecodeRules } from '../engine/plan/rules.js';
 import { PACKED_PATTERNS, PATTERNS } from '../engine/plan/table-reader.js';
 import type { Item } from '../model/layout.js';
-import { type Codec, isUnfilled } from './codec.js';
+import { type FieldCodec, isUnfilled } from './codec.js';
 import { dateCodec, timeCodec } from './dates.js';
 import { decFloatCodec } from './decfloat.js';
 import { plainNumber, spelledNumber } from './decimal.js';
@@ -18,23 +18,23 @@ import { bytesCodec, digitsCodec, hexCodec, textCodec } from './text.js';
 
 /** Makes each codec once. */
 export class Codecs {
-  readonly #columns = new Map<Item, Codec>();
-  readonly #stored = new Map<Item, Codec>();
+  readonly #columns = new Map<Item, FieldCodec>();
+  readonly #stored = new Map<Item, FieldCodec>();
 
   constructor(readonly rules: DecodeRules) {}
 
   /** For the item's values in rows. */
-  column(item: Item): Codec {
-    return this.#columns.get(item) ?? (this.#columns.set(item, columnCodec(item, this.rules)).get(item) as Codec);
+  column(item: Item): FieldCodec {
+    return this.#columns.get(item) ?? (this.#columns.set(item, columnCodec(item, this.rules)).get(item) as FieldCodec);
   }
 
   /** For what the item stores, whatever date that may spell. */
-  stored(item: Item): Codec {
-    return this.#stored.get(item) ?? (this.#stored.set(item, storedCodec(item, this.rules)).get(item) as Codec);
+  stored(item: Item): FieldCodec {
+    return this.#stored.get(item) ?? (this.#stored.set(item, storedCodec(item, this.rules)).get(item) as FieldCodec);
   }
 }
 
-function columnCodec(item: Item, rules: DecodeRules): Codec {
+function columnCodec(item: Item, rules: DecodeRules): FieldCodec {
   const { meaning, type } = item.column ?? {};
   const own = rules.dates.get(item);
   if (!own && !type) return storedCodec(item, rules);
@@ -76,12 +76,12 @@ function columnCodec(item: Item, rules: DecodeRules): Codec {
   };
 }
 
-function storedCodec(item: Item, rules: DecodeRules, unpadded = false): Codec {
+function storedCodec(item: Item, rules: DecodeRules, unpadded = false): FieldCodec {
   const { length, storage = { kind: 'text' } } = item;
   const { page, flags, kind, inner } = fieldReader(item, rules);
   const littleEndian = (flags & Flag.LittleEndian) !== 0;
   const blankIsZero = (flags & Flag.BlankIsZero) !== 0;
-  const spelling = (): Codec => textCodec({ page: inner?.page ?? page, length, trim: 'none' });
+  const spelling = (): FieldCodec => textCodec({ page: inner?.page ?? page, length, trim: 'none' });
   const implied = (scale: number): number | undefined =>
     flags & Flag.ImpliedPoint ? scale : flags & Flag.NeedsPoint ? undefined : 0;
   switch (storage.kind) {
@@ -93,7 +93,7 @@ function storedCodec(item: Item, rules: DecodeRules, unpadded = false): Codec {
         unpadded,
         trim: rules.trim,
         justified: storage.justified,
-        lowValuesAreNull: rules.cobrix?.lowValuesAreNull,
+        lowValuesAreNull: rules.lowValuesAreNull,
       });
     case 'packed':
       return packedCodec(storage, length, page);
@@ -104,7 +104,7 @@ function storedCodec(item: Item, rules: DecodeRules, unpadded = false): Codec {
     case 'decfloat':
       return decFloatCodec(length);
     case 'digits':
-    case 'verdict':
+    case 'parse-status':
       return digitsCodec(length);
     case 'edited':
       return editedCodec(storage, spelling(), blankIsZero, implied(storage.scale));
@@ -116,8 +116,7 @@ function storedCodec(item: Item, rules: DecodeRules, unpadded = false): Codec {
         return editedCodec(edited, spelling(), blankIsZero, implied(storage.scale));
       }
       const zoned = zonedCodec(storage, length, page, blankIsZero);
-      if (!rules.cobrix) return zoned;
-      // Cobrix also takes a sign, a point or trailing blanks in a plain number.
+      if (!rules.freeFormZoned) return zoned;
       const text = spelling();
       const lax = (bytes: Buffer) => {
         const number = spelledNumber(text.read(bytes) ?? '?', storage.scale);
@@ -128,7 +127,7 @@ function storedCodec(item: Item, rules: DecodeRules, unpadded = false): Codec {
   }
 }
 
-function varyingCodec(item: Item, rules: DecodeRules, unit: number): Codec {
+function varyingCodec(item: Item, rules: DecodeRules, unit: number): FieldCodec {
   const [prefix, body] = item.children as [Item, Item];
   const count = storedCodec(
     { ...prefix, storage: { kind: 'binary', native: true, signed: false, digits: 9, scale: 0 } },

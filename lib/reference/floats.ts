@@ -1,15 +1,15 @@
-import { type Codec, misfit } from './codec.js';
+import { type FieldCodec, refuseValue } from './codec.js';
 
 function numberIn(value: string): number {
   const number = Number(value.replace(/^([+-]?)inf(inity)?$/i, '$1Infinity'));
-  return !value.trim() || (Number.isNaN(number) && !/^-?nan$/i.test(value)) ? misfit('is not a number') : number;
+  return !value.trim() || (Number.isNaN(number) && !/^-?nan$/i.test(value)) ? refuseValue('is not a number') : number;
 }
 
 const shown = (number: number): string => (Object.is(number, -0) ? '-0' : String(number));
 export const plainFloat = (single: boolean) => (value: string) =>
   shown(single ? Math.fround(numberIn(value)) : numberIn(value));
 
-export function ieeeCodec(length: number, littleEndian: boolean): Codec {
+export function ieeeCodec(length: number, littleEndian: boolean): FieldCodec {
   const view = (bytes: Buffer): DataView => new DataView(bytes.buffer, bytes.byteOffset, length);
   return {
     plain: plainFloat(length === 4),
@@ -17,7 +17,7 @@ export function ieeeCodec(length: number, littleEndian: boolean): Codec {
     write(value) {
       const [number, bytes] = [numberIn(value), Buffer.alloc(length)];
       if (length === 4 && Number.isFinite(number) && !Number.isFinite(Math.fround(number)))
-        misfit('is too large for the field');
+        refuseValue('is too large for the field');
       view(bytes)[length === 4 ? 'setFloat32' : 'setFloat64'](0, number, littleEndian);
       return bytes;
     },
@@ -26,7 +26,7 @@ export function ieeeCodec(length: number, littleEndian: boolean): Codec {
 }
 
 /** A sign, a power of 16 in excess 64, and a fraction. As with any float, a value is taken to the nearest that it holds. */
-export function hexFloatCodec(length: number): Codec {
+export function hexFloatCodec(length: number): FieldCodec {
   const bits = 8 * length - 8;
   return {
     plain: (value) => shown(numberIn(value)),
@@ -37,7 +37,7 @@ export function hexFloatCodec(length: number): Codec {
       let power = -64;
       while (power < 64 && !(Math.round((Math.abs(number) / 16 ** power) * 2 ** bits) < 2 ** bits)) power++;
       const fraction = Math.round((Math.abs(number) / 16 ** power) * 2 ** bits);
-      if (power === 64 || fraction === 0) misfit('is beyond a hexadecimal float');
+      if (power === 64 || fraction === 0) refuseValue('is beyond a hexadecimal float');
       const first = (number < 0 ? 192 : 64) + power;
       return Buffer.concat([
         Buffer.of(first),

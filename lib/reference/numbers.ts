@@ -4,12 +4,12 @@ import { Sign } from '../engine/kernels/page-abi.js';
 import { blankOf, signOf, zeroOf } from '../engine/plan/page-tables.js';
 import type { Storage } from '../model/layout.js';
 import type { CodePage } from '../text/codepages.js';
-import { allAre, type Codec, isUnfilled, misfit } from './codec.js';
+import { allAre, type FieldCodec, isUnfilled, refuseValue } from './codec.js';
 import { fromDigits, plainNumber, toDigits } from './decimal.js';
 
 type Of<Kind> = Extract<Storage, { kind: Kind }>;
 
-export function zonedCodec(storage: Of<'zoned'>, length: number, page: CodePage, blankIsZero: boolean): Codec {
+export function zonedCodec(storage: Of<'zoned'>, length: number, page: CodePage, blankIsZero: boolean): FieldCodec {
   const { signed, signLeading, signSeparate, scale } = storage;
   const [zero, blank, ebcdic] = [zeroOf(page), blankOf(page), page.family === 'ebcdic'];
   const [plus, minus] = ebcdic ? [0x4e, 0x60] : [0x2b, 0x2d];
@@ -52,7 +52,7 @@ export function zonedCodec(storage: Of<'zoned'>, length: number, page: CodePage,
   };
 }
 
-export function packedCodec(storage: Of<'packed'>, length: number, page: CodePage): Codec {
+export function packedCodec(storage: Of<'packed'>, length: number, page: CodePage): FieldCodec {
   return {
     plain: plainNumber,
     blankIsNull: true,
@@ -69,7 +69,7 @@ export function packedCodec(storage: Of<'packed'>, length: number, page: CodePag
   };
 }
 
-export function binaryCodec(storage: Of<'binary'>, length: number, littleEndian: boolean): Codec {
+export function binaryCodec(storage: Of<'binary'>, length: number, littleEndian: boolean): FieldCodec {
   const held = (value: bigint): bigint => (storage.signed ? BigInt.asIntN : BigInt.asUintN)(8 * length, value);
   const ordered = (bytes: Buffer): Buffer => (littleEndian ? Buffer.from(bytes).reverse() : bytes);
   return {
@@ -78,7 +78,7 @@ export function binaryCodec(storage: Of<'binary'>, length: number, littleEndian:
     write(value) {
       const { negative, digits } = toDigits(value, storage);
       const number = negative ? -BigInt(digits) : BigInt(digits);
-      if (held(number) !== number) misfit(`is beyond the field's ${length} bytes`);
+      if (held(number) !== number) refuseValue(`is beyond the field's ${length} bytes`);
       return ordered(
         Buffer.from(
           BigInt.asUintN(8 * length, number)

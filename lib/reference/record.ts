@@ -6,7 +6,7 @@ import { type Condition, testedItems } from '../model/condition.js';
 import { type Item, maxLength, type Occurs } from '../model/layout.js';
 import { IronlakeError, printable } from '../model/problem.js';
 import { suggest } from '../model/suggest.js';
-import { Misfit } from './codec.js';
+import { UnwritableValue } from './codec.js';
 import { Conditions } from './conditions.js';
 import { Codecs } from './field.js';
 import { leftOver, pathOf, type Row, RowShape } from './row.js';
@@ -70,7 +70,7 @@ export class RecordEncoder {
       try {
         return (stored ? this.#codecs.stored(item) : this.#codecs.column(item)).write(value);
       } catch (error) {
-        if (!(error instanceof Misfit)) throw error;
+        if (!(error instanceof UnwritableValue)) throw error;
         return fail(`${name}: ${JSON.stringify(value.slice(0, 80))} ${error.message}`);
       }
     };
@@ -83,7 +83,7 @@ export class RecordEncoder {
         try {
           value = shape.take(row, place, slot.indexes);
         } catch (error) {
-          return fail(`${name} ${(error as Misfit).message}`);
+          return fail(`${name} ${(error as UnwritableValue).message}`);
         }
         const bytes = value === null ? undefined : written(name, slot.item, value);
         entries.push({ ...slot, name, value, bytes });

@@ -2,7 +2,7 @@
 import type { Column, Node } from '../engine/plan/columns.js';
 import { type Item, walk } from '../model/layout.js';
 import type { Lookup } from '../model/lookup.js';
-import { misfit } from './codec.js';
+import { refuseValue } from './codec.js';
 import type { Slot } from './walker.js';
 
 /** Parsed JSON in which every number is text. */
@@ -61,7 +61,8 @@ export class RowShape {
   take(row: Row, { steps }: Place, indexes: number[]): string | null {
     const [holder, key] = reach(row, steps, indexes);
     const value = holder?.[key] ?? null;
-    if (typeof value === 'object' && value !== null) misfit('is a list or an object, and the field holds one value');
+    if (typeof value === 'object' && value !== null)
+      refuseValue('is a list or an object, and the field holds one value');
     if (holder && value !== null) holder[key] = null;
     return value === null ? null : String(value);
   }

@@ -2,7 +2,7 @@ import { blankOf } from '../engine/plan/page-tables.js';
 import type { DecodeRules } from '../engine/plan/rules.js';
 import { type CodePage, encodeText } from '../text/codepages.js';
 import { decodeBytes } from '../text/decode.js';
-import { allAre, type Codec, misfit } from './codec.js';
+import { allAre, type FieldCodec, refuseValue } from './codec.js';
 
 const singles = new WeakMap<CodePage, Int16Array>();
 
@@ -35,7 +35,7 @@ interface Text {
   lowValuesAreNull?: boolean;
 }
 
-export function textCodec({ page, length, trim, justified, unpadded, lowValuesAreNull }: Text): Codec {
+export function textCodec({ page, length, trim, justified, unpadded, lowValuesAreNull }: Text): FieldCodec {
   const blank = page.kind === 'utf16' ? Buffer.of(0, 0x20) : blankOf(page);
   const wide = page.kind !== 'single' && page.kind !== 'utf8';
   const isPadding = (code: number): boolean =>
@@ -49,8 +49,8 @@ export function textCodec({ page, length, trim, justified, unpadded, lowValuesAr
       const bytes =
         encoded(page, value) ??
         encoded(page, value.normalize()) ??
-        misfit(`has ${lacking()}, which code page ${page.name} lacks`);
-      if (bytes.length > length) misfit(`takes ${bytes.length} bytes, and the field has ${length}`);
+        refuseValue(`has ${lacking()}, which code page ${page.name} lacks`);
+      if (bytes.length > length) refuseValue(`takes ${bytes.length} bytes, and the field has ${length}`);
       const field = Buffer.allocUnsafe(unpadded ? bytes.length : length).fill(blank);
       field.set(bytes, justified ? field.length - bytes.length : 0);
       return field;
@@ -68,9 +68,9 @@ export function textCodec({ page, length, trim, justified, unpadded, lowValuesAr
 }
 
 /** Rows hold bytes as base64. */
-export function bytesCodec(length: number, unpadded: boolean): Codec {
+export function bytesCodec(length: number, unpadded: boolean): FieldCodec {
   const bytesOf = (value: string): Buffer =>
-    /^[A-Za-z\d+/]*=*$/.test(value) ? Buffer.from(value, 'base64') : misfit('is not base64');
+    /^[A-Za-z\d+/]*=*$/.test(value) ? Buffer.from(value, 'base64') : refuseValue('is not base64');
   return {
     plain: (value) => bytesOf(value).toString('base64'),
     blankIsNull: false,
@@ -78,30 +78,30 @@ export function bytesCodec(length: number, unpadded: boolean): Codec {
       const bytes = bytesOf(value);
       return bytes.length === length || (unpadded && bytes.length < length)
         ? bytes
-        : misfit(`is ${bytes.length} bytes, and the field has ${length}`);
+        : refuseValue(`is ${bytes.length} bytes, and the field has ${length}`);
     },
     read: (bytes) => bytes.toString('base64'),
   };
 }
 
 /** Two digits to a byte. */
-export const digitsCodec = (length: number): Codec => ({
+export const digitsCodec = (length: number): FieldCodec => ({
   plain: (value) => value,
   blankIsNull: false,
   write: (value) =>
     /^\d*$/.test(value) && value.length <= 2 * length
       ? Buffer.from(value.padEnd(2 * length, '0'), 'hex')
-      : misfit('has too many digits'),
+      : refuseValue('has too many digits'),
   read: (bytes) => /^\d*$/.exec(bytes.toString('hex'))?.[0],
 });
 
 /** Bytes in a column whose type is string. */
-export const hexCodec = (stored: Codec): Codec => ({
+export const hexCodec = (stored: FieldCodec): FieldCodec => ({
   ...stored,
   plain: (value) => value,
   write: (value) =>
     stored.write(
-      /^([\da-f]{2})*$/i.test(value) ? Buffer.from(value, 'hex').toString('base64') : misfit('is not hexadecimal'),
+      /^([\da-f]{2})*$/i.test(value) ? Buffer.from(value, 'hex').toString('base64') : refuseValue('is not hexadecimal'),
     ),
   read(bytes) {
     const value = stored.read(bytes);

@@ -103,7 +103,7 @@ function judgeField(field: FieldValue, record: Buffer, rules: DecodeRules): Verd
   switch (storage.kind) {
     case 'decfloat':
     case 'digits':
-    case 'verdict':
+    case 'parse-status':
       return flaw(0);
     case 'text':
     case 'varying':

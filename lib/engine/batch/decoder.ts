@@ -40,7 +40,7 @@ export class Decoder {
     this.paths = pathsOf(plan.nodes);
     this.linked = link(plan.program, this.columns, batch);
     this.#selected = this.arena.allocate(4 * batch.capacity);
-    this.#covers = this.columns.some(({ reader }) => reader.flags & Flag.Shielded) ? plan.covers : [];
+    this.#covers = this.columns.some(({ reader }) => reader.flags & Flag.OverlapsMask) ? plan.covers : [];
     this.#length = maxLength(plan.program.lookup.layout);
     this.#marks = this.arena.allocate(this.#covers.length > 0 ? batch.capacity * this.#length : 0);
   }

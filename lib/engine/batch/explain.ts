@@ -20,7 +20,7 @@ interface Detail {
   text: string;
 }
 
-/** By the kernels' `Verdict`. */
+/** By the kernels' `ParseStatus`. */
 const VERDICTS = ['', 'has too few fields', 'has too many fields', 'has a misplaced quote'];
 
 /** Says why the kernels refused a field. They only note that they did, to keep their loops short. */
@@ -29,10 +29,10 @@ export function explain({ role, item, subject, reader }: Probe, bytes: Uint8Arra
   if (role === 'length')
     return {
       field,
-      problem: (item?.storage?.kind === 'verdict' && VERDICTS[bytes[0] ?? 0]) || 'has a length beyond its text',
+      problem: (item?.storage?.kind === 'parse-status' && VERDICTS[bytes[0] ?? 0]) || 'has a length beyond its text',
     };
   if (role === 'claim' && subject?.selectedBy) return { field, problem: 'matches no table of the card' };
-  if (reader.flags & Flag.Whole && bytes.length < (reader.least ?? 0))
+  if (reader.flags & Flag.TableColumn && bytes.length < (reader.least ?? 0))
     return { field, problem: 'lies past the end of the record' };
   if (role === 'claim') return { field, problem: 'has a value that no `when` condition claims' };
   const invalid = flaw(reader, bytes);

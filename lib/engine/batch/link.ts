@@ -95,7 +95,7 @@ function describe(reader: FieldReader, flags: number, col: number, batch: Batch)
   }
   arena.set(col + Col.Least, reader.least ?? 0);
   if (reader.limit) arena.bytes.set(wideBytes(reader.limit), col + Col.Limit);
-  if (reader.flags & Flag.Shielded) arena.set(col + Col.Scratch, arena.allocate(reader.length));
+  if (reader.flags & Flag.OverlapsMask) arena.set(col + Col.Scratch, arena.allocate(reader.length));
   if (reader.inner) {
     const { mask } = reader;
     const { type } = reader.inner;

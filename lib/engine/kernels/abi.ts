@@ -95,7 +95,7 @@ export const enum Flag {
   /** An invalid value becomes null and rejects nothing. */
   Lenient = 64,
   /** Every value that the storage can hold fits the type as it is. */
-  Direct = 128,
+  AlwaysFits = 128,
   Totalled = 256,
   BlankIsZero = 512,
   DecimalComma = 1024,
@@ -110,9 +110,9 @@ export const enum Flag {
   /** A spelled number's last digit may carry its sign. */
   Overpunched = 65536,
   /** The field may share bytes with a masked one. */
-  Shielded = 131072,
+  OverlapsMask = 131072,
   /** A database's column: it may have a null indicator, and a record that ends before it is invalid. */
-  Whole = 262144,
+  TableColumn = 262144,
   NullFromStart = 524288,
   /** The null indicator is otherwise zero. */
   StrictNull = 1048576,
@@ -122,8 +122,8 @@ export const enum Flag {
   NeedsAll = 4194304,
 }
 
-export const enum Verdict {
-  Sound,
+export const enum ParseStatus {
+  Ok,
   TooFew,
   TooMany,
   BadQuote,
@@ -217,7 +217,7 @@ export const enum Row {
 export const enum Op {
   Stop,
   Emit,
-  Run,
+  EmitElements,
   Absent,
   Save,
   Restore,

@@ -1,7 +1,6 @@
 import { type Condition, parseCondition } from '../../model/condition.js';
 import type { Item, Layout } from '../../model/layout.js';
 import { IronlakeError } from '../../model/problem.js';
-import { cobrixColumns } from '../../options/cobrix.js';
 import type { Options } from '../../options/options.js';
 import { type Choice, planChoice } from '../batch/measure.js';
 import { Masks } from './masks.js';
@@ -14,7 +13,7 @@ export interface Compiled {
   rules: DecodeRules;
   /** `parent` is the index of the table whose last record each row points to. */
   tables: { name: string; plan: DecodePlan; view?: Item; parent?: number }[];
-  /** Programs that tell of a record: whether it is wanted, or not; its table; its Cobrix segment level. */
+  /** Programs that tell of a record: whether it is wanted, or not; its table; its level in a hierarchy of segments. */
   only?: Program;
   skip?: Program;
   table?: Program;
@@ -23,6 +22,16 @@ export interface Compiled {
 
 export const PARENT_ID = 'Parent_Record_Id';
 export const BYTE_LENGTH = 'Record_Byte_Length';
+
+const ID_COLUMNS: Record<DecodeRules['idColumns'], Shape['given']> = {
+  none: [],
+  record: [{ name: RECORD_ID, type: 'long' }],
+  file: [
+    { name: 'File_Id', type: 'int' },
+    { name: RECORD_ID, type: 'long' },
+    { name: BYTE_LENGTH, type: 'int' },
+  ],
+};
 
 /** From options and a layout to decode plans. It reads nothing, so the planner and every chunk get the same. */
 export function compile(dataset: Options, layout: Layout): Compiled {
@@ -36,13 +45,9 @@ export function compile(dataset: Options, layout: Layout): Compiled {
     );
   const only = dataset.only === undefined ? undefined : choose('only', [dataset.only]);
 
-  const { recordId, levels, prefix } = dataset.cobrix
-    ? cobrixColumns(dataset.cobrix)
-    : { recordId: true, levels: [], prefix: '' };
-  const given: Shape['given'] = recordId ? [{ name: RECORD_ID, type: 'long' }] : [];
-  if (dataset.cobrix && recordId)
-    given.splice(0, 1, { name: 'File_Id', type: 'int' }, ...given, { name: BYTE_LENGTH, type: 'int' });
-  given.push(...levels.map((_, level) => ({ name: `Seg_Id${level}`, type: 'string' }) as const));
+  const { levels, prefix } = rules.segmentIds;
+  const segmentColumns = levels.map((_, level) => ({ name: `Seg_Id${level}`, type: 'string' }) as const);
+  const given = [...ID_COLUMNS[rules.idColumns], ...segmentColumns];
   const segments =
     levels.length > 0 ? { level: choose('segment_id_level', levels), count: levels.length, prefix } : undefined;
 

@@ -22,11 +22,10 @@ export function addCount({ program, rules, ...severity }: Context, array: Item, 
   const mark = program.markFor(counter, array);
   const probe = program.probe({ role: 'count', item: counter, subject: array, reader, ...severity });
   if (isWholeNumber(reader)) {
-    // Cobrix takes no notice of the least count.
-    program.add(Op.Count, mark, probe, count, rules.cobrix ? 0 : min, max, unknown);
+    program.add(Op.Count, mark, probe, count, rules.ignoreMinOccurs ? 0 : min, max, unknown);
     return;
   }
-  const counts = rules.cobrix?.counts.get(array);
+  const counts = rules.countsByValue.get(array);
   if (!counts)
     throw layoutError(
       array.place,
@@ -60,7 +59,7 @@ export function addStepOver({ program, rules, ...severity }: Context, item: Item
     ...severity,
   });
   program.add(Op.Count, program.markFor(item, item), probe, count, 0, Math.floor(room / unit), unknown);
-  program.add(Op.Run, 0, count, unit, 0);
+  program.add(Op.EmitElements, 0, count, unit, 0);
   program.add(Op.Jump, done);
   program.place(unknown);
   program.add(Op.Lose);

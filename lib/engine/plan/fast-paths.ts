@@ -13,14 +13,14 @@ export function runFor(reader: FieldReader): { run: Run; pattern?: Uint8Array } 
   const { kind, flags, nullIf, inner } = reader;
   // A run looks for one zero byte beside the field.
   const indicated = !nullIf || (/^(?!00)..$/.test(nullIf.hex) && !nullIf.fromStart && nullIf.offset !== reader.offset);
-  if (flags & Flag.Shielded || !indicated) return { run: Run.None };
+  if (flags & Flag.OverlapsMask || !indicated) return { run: Run.None };
   if (kind === Kind.Given) return { run: reader.type.kind === 'string' ? Run.None : Run.Given };
   if (isPlainText(reader)) return { run: Run.Text };
   if (isMixedText(reader)) return { run: Run.Mixed };
   if (kind === Kind.Varying && inner?.offset === 2 && isPlainText(inner) && !(flags & Flag.LittleEndian))
     return { run: Run.Varying };
   const pattern = isoPattern(reader);
-  return pattern ? { run: Run.IsoDate, pattern } : { run: (flags & Flag.Direct && NUMBERS[kind]) || Run.None };
+  return pattern ? { run: Run.IsoDate, pattern } : { run: (flags & Flag.AlwaysFits && NUMBERS[kind]) || Run.None };
 }
 
 const isPlainText = ({ kind, flags }: FieldReader): boolean => kind === Kind.Text && trimsRight(flags);

@@ -68,7 +68,7 @@ export function fieldReader(item: Item, rules: DecodeRules): FieldReader {
         flags: 0,
         maxSize: 64,
       };
-    case 'verdict':
+    case 'parse-status':
       return fieldReader(
         { ...item, storage: { kind: 'binary', native: false, signed: false, digits: 1, scale: 0 } },
         rules,
@@ -111,8 +111,8 @@ function textReader(item: Item, encoding: Encoding, rules: DecodeRules): FieldRe
       `Give a mixed page such as 930: --codepage 930, or --field-codepage ${item.name}=930.`,
     );
   }
-  const flags = TRIM[rules.trim] | (rules.cobrix?.lowValuesAreNull ? Flag.LowValuesAreNull : 0);
-  const kind = needsAnyText(page) || rules.cobrix ? Kind.AnyText : Kind.Text;
+  const flags = TRIM[rules.trim] | (rules.lowValuesAreNull ? Flag.LowValuesAreNull : 0);
+  const kind = needsAnyText(page) || rules.lowValuesAreNull ? Kind.AnyText : Kind.Text;
   return { ...place, page, type: { kind: 'string' }, kind, flags, maxSize: 4 + 3 * item.length };
 }
 

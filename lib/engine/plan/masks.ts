@@ -64,7 +64,7 @@ export class Masks {
         page,
         type: { kind: 'string' },
         kind: Kind.Masked,
-        flags: reader.flags & Flag.Whole,
+        flags: reader.flags & Flag.TableColumn,
         least: reader.least,
         nullIf: reader.nullIf,
         maxSize,
@@ -74,7 +74,7 @@ export class Masks {
     }
     const exposed =
       item.renames || this.#around.has(item) || this.lookup.chain(item).some((link) => this.#overlapping.has(link));
-    return exposed ? { ...reader, flags: reader.flags | Flag.Shielded } : reader;
+    return exposed ? { ...reader, flags: reader.flags | Flag.OverlapsMask } : reader;
   }
 
   /**

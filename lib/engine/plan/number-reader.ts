@@ -19,7 +19,7 @@ export function numberReader(
   const { fits, ...range } = rangeOf(item, storage, rules);
   const common = { ...range, maxSize: 16 };
   let flags = Flag.Totalled | (storage.signed ? Flag.Signed : 0);
-  const direct = (short: boolean): number => (short && fits && range.power === 0 ? Flag.Direct : 0);
+  const direct = (short: boolean): number => (short && fits && range.power === 0 ? Flag.AlwaysFits : 0);
 
   if (storage.kind === 'packed') return { ...common, kind: Kind.Packed, flags: flags | direct(item.length <= 16) };
   if (storage.kind === 'binary') {
@@ -30,20 +30,18 @@ export function numberReader(
       flags: flags | (little ? Flag.LittleEndian : direct(item.length <= (storage.signed ? 8 : 7))),
     };
   }
-  // Without its improved null detection, Cobrix reads blanks as zero where there are decimals.
-  if (storage.blankWhenZero || (rules.cobrix?.lowValuesAreNull === false && storage.scale > 0))
-    flags |= Flag.BlankIsZero;
+  if (storage.blankWhenZero || (rules.blankDecimalsAreZero && storage.scale > 0)) flags |= Flag.BlankIsZero;
   if (storage.kind === 'edited' || storage.national) {
     const picture = storage.kind === 'edited' ? storage.picture : nationalPicture(storage);
     if (picture.includes('S')) flags |= Flag.Overpunched;
     if (!picture.includes('9')) flags |= Flag.BlankIsZero;
     if (storage.kind === 'edited' && storage.decimalComma) flags |= Flag.DecimalComma;
-    if (storage.scale > 0) flags |= rules.cobrix && !picture.includes('.') ? Flag.ImpliedPoint : Flag.NeedsPoint;
+    if (storage.scale > 0)
+      flags |= rules.impliedPointInEdited && !picture.includes('.') ? Flag.ImpliedPoint : Flag.NeedsPoint;
     return { ...common, kind: Kind.Edited, flags, inner: asText(), table: placesOf(picture) };
   }
   flags |= (storage.signLeading ? Flag.SignLeading : 0) | (storage.signSeparate ? Flag.SignSeparate : 0);
-  // Cobrix also takes a sign, a point or trailing blanks in a plain number.
-  if (rules.cobrix)
+  if (rules.freeFormZoned)
     return { ...common, kind: Kind.Spelled, flags: flags | Flag.Lax | Flag.ImpliedPoint, inner: asText() };
   return {
     ...common,

@@ -198,7 +198,7 @@ class Placement {
 
   #item(item: Item, scope: Scope): Node[] {
     const nodes = item.occurs ? this.#array(item, item.occurs, scope) : this.#occurrence(item, scope, '');
-    if (item.storage?.kind === 'verdict' || (item.storage && isElastic(item) && !item.occurs))
+    if (item.storage?.kind === 'parse-status' || (item.storage && isElastic(item) && !item.occurs))
       addStepOver(this.#context(scope), item);
     if (scope.last && (item.occurs || item.storage || item.children.length === 0))
       this.#program.add(Op.Reach, item.offset + extent(item));
@@ -259,7 +259,13 @@ class Placement {
     const elements = this.#unless([[empty, outer.def + 1]], () => {
       if (![...walk(item.children)].some((inner) => inner.occurs || this.rules.when.has(inner))) {
         if (!this.measuring) scope.site.frame = program.frame(instances);
-        program.add(Op.Run, this.measuring ? 0 : { frame: scope.site.frame as number }, count, item.length, scope.rep);
+        program.add(
+          Op.EmitElements,
+          this.measuring ? 0 : { frame: scope.site.frame as number },
+          count,
+          item.length,
+          scope.rep,
+        );
         return this.#occurrence(item, scope, '');
       }
       program.add(Op.Begin, count);

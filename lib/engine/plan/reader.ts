@@ -22,7 +22,7 @@ export interface FieldReader {
   table?: Uint8Array;
   /** For a column that is not in the record: the name of the batch's list of values. */
   given?: string;
-  /** With `Flag.Whole`: the bytes that the record must hold of it, unless it is null. */
+  /** With `Flag.TableColumn`: the bytes that the record must hold of it, unless it is null. */
   least?: number;
   nullIf?: TableColumn['nullIf'];
   /** `none` only turns the value into text. */

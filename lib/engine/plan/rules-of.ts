@@ -1,7 +1,7 @@
 import { type Condition, resolveWhen } from '../../model/condition.js';
 import { type Item, type Layout, walk } from '../../model/layout.js';
 import { Lookup } from '../../model/lookup.js';
-import { type CobrixHabits, cobrixHabits } from '../../options/cobrix.js';
+import { conventionsOf } from '../../options/cobrix.js';
 import type { Options } from '../../options/options.js';
 import { findCodePage } from '../../text/codepages.js';
 import type { DecodeRules } from './rules.js';
@@ -11,10 +11,18 @@ export function rulesOf(dataset: Options, layout: Layout): DecodeRules {
   const lookup = new Lookup(layout);
   const byItem = <T, U>(option: string, given: Record<string, T> = {}, read: (value: T) => U): Map<Item, U> =>
     new Map(Object.entries(given).map(([name, value]) => [lookup.find(name, option), read(value)]));
-  const { trim, onInvalid, types, reserveMax, flatten, floats, littleEndian, noDate = [], centuryWindow } = dataset;
-  const cobrix: CobrixHabits | undefined = dataset.cobrix && cobrixHabits(dataset.cobrix, lookup);
   return {
-    ...{ lookup, trim, onInvalid, types, reserveMax, flatten, floats, littleEndian, noDate, centuryWindow, cobrix },
+    ...conventionsOf(dataset, lookup),
+    lookup,
+    trim: dataset.trim,
+    onInvalid: dataset.onInvalid,
+    types: dataset.types,
+    reserveMax: dataset.reserveMax,
+    flatten: dataset.flatten,
+    floats: dataset.floats,
+    littleEndian: dataset.littleEndian,
+    centuryWindow: dataset.centuryWindow,
+    noDate: dataset.noDate ?? [],
     page: findCodePage(dataset.codepage ?? '037'),
     pages: new Map([
       ...[...walk(layout.records)].flatMap((item) =>

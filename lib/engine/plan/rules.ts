@@ -1,12 +1,12 @@
 import type { Condition } from '../../model/condition.js';
+import type { Conventions } from '../../model/conventions.js';
 import type { Item } from '../../model/layout.js';
 import type { Lookup } from '../../model/lookup.js';
-import type { CobrixHabits } from '../../options/cobrix.js';
 import type { CodePage } from '../../text/codepages.js';
 import type { Masks } from './masks.js';
 
 /** A layout, and every choice that bears on turning its bytes into values. */
-export interface DecodeRules {
+export interface DecodeRules extends Conventions {
   lookup: Lookup;
   page: CodePage;
   /** Pages of single fields or groups. `binary` keeps a text field's bytes. */
@@ -27,6 +27,5 @@ export interface DecodeRules {
   noDate: string[];
   /** The first of the hundred years that a two-digit year can mean. */
   centuryWindow?: number;
-  cobrix?: CobrixHabits;
   masks?: Masks;
 }

@@ -27,7 +27,7 @@ export function tableReader(
   const stored = read(column.meaning ? { ...rules, trim: 'both' } : rules);
   const reader = converted(item, column, meant(item, column, rules, stored), rules);
   const least = item.storage?.kind === 'varying' ? (item.children[0] as Item).length : item.length;
-  return { ...reader, flags: reader.flags | Flag.Whole, least, nullIf: column.nullIf };
+  return { ...reader, flags: reader.flags | Flag.TableColumn, least, nullIf: column.nullIf };
 }
 
 const around = (inner: FieldReader, kind: Kind, type: ScalarType, maxSize: number, flags = 0): FieldReader => {

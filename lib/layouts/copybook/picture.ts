@@ -1,5 +1,6 @@
+import type { ProblemCode } from '../../model/codes.js';
 import type { Digits } from '../../model/layout.js';
-import { copybookError, type IronlakeError, type SourceLine } from '../../model/problem.js';
+import { IronlakeError, type SourceLine } from '../../model/problem.js';
 import { quote } from './cursor.js';
 import { MAX_EDITED_LENGTH, MAX_PICTURE_LENGTH } from './limits.js';
 
@@ -16,7 +17,7 @@ interface Run {
   count: number;
 }
 
-type Fail = (cause: string, remedy: string) => IronlakeError;
+type Fail = (cause: string, remedy: string, code?: ProblemCode) => IronlakeError;
 
 // National code pages put their own currency sign where 037 has the dollar.
 const SYMBOL = /(CR|DB|[ABEGNPSUVXZ90/,.+*$£¥€-])(?:\((\d+)\))?/y;
@@ -24,16 +25,21 @@ const COMMA_OPTION = 'If the program says DECIMAL-POINT IS COMMA, use --decimal-
 
 /** What an upper-case picture string describes. */
 export function parsePicture(text: string, place: SourceLine, decimalComma = false): Picture {
-  const fail: Fail = (cause, remedy) => copybookError(place, `PIC ${quote(text)} ${cause}`, remedy);
+  const fail: Fail = (cause, remedy, code = 'copybook') =>
+    new IronlakeError({ code, where: place, cause: `PIC ${quote(text)} ${cause}`, remedy });
   if (text.length > MAX_PICTURE_LENGTH) {
-    throw fail(`is longer than ${MAX_PICTURE_LENGTH} characters`, 'Use a count, as in X(60).');
+    throw fail(`is longer than ${MAX_PICTURE_LENGTH} characters`, 'Use a count, as in X(60).', 'limit');
   }
   const runs = readRuns(text, fail);
   const positions = runs.reduce((sum, run) => sum + run.count * run.symbol.length, 0);
   const shape = runs.map((run) => run.symbol).join('');
   if (/[AXNGU]/.test(shape)) return { category: 'text', symbol: textSymbol(shape, fail), positions };
   if (positions > MAX_EDITED_LENGTH) {
-    throw fail(`has more than ${MAX_EDITED_LENGTH} positions`, 'Check its counts, or describe the bytes as PIC X.');
+    throw fail(
+      `has more than ${MAX_EDITED_LENGTH} positions`,
+      'Check its counts, or describe the bytes as PIC X.',
+      'limit',
+    );
   }
   const written = runs.map((run) => run.symbol.repeat(run.count)).join('');
   const symbols = decimalComma ? written.replace(/[.,]/g, (mark) => (mark === '.' ? ',' : '.')) : written;
@@ -73,10 +79,12 @@ function textSymbol(shape: string, fail: Fail): 'X' | 'N' | 'G' | 'U' {
 }
 
 function edited(symbols: string, decimalComma: boolean, fail: Fail): Picture {
+  const pointCode = decimalComma ? 'copybook' : 'decimal-comma';
   if (/[.V].*[.V]/.test(symbols)) {
     throw fail(
       'has more than one decimal point',
       decimalComma ? 'With --decimal-comma, the comma is the point.' : COMMA_OPTION,
+      pointCode,
     );
   }
   const signs = [/S/, /\+/, /-/, /CR/, /DB/].filter((sign) => sign.test(symbols)).length;
@@ -100,6 +108,7 @@ function edited(symbols: string, decimalComma: boolean, fail: Fail): Picture {
     throw fail(
       `has a separator where a decimal point would be`,
       `${decimalComma ? 'Leave out --decimal-comma if the period is the point.' : COMMA_OPTION} Otherwise describe the field as PIC X.`,
+      pointCode,
     );
   }
   return {

@@ -108,7 +108,7 @@ export function recordOf(into: Into, table: SqlTable | undefined, context: Recor
   }
 
   const record = { ...plain(into.names.at(-1) as string, 0, 0, into.place), level: 1, hidden: !table };
-  if (delimited) children.unshift({ ...plain('THE RECORD', 0, 1, into.place, { kind: 'verdict' }), hidden: true });
+  if (delimited) children.unshift({ ...plain('THE RECORD', 0, 1, into.place, { kind: 'parse-status' }), hidden: true });
   if (into.when && !delimited) {
     const { offset, hex } = resolve(into.when, named, context.page);
     const item = {

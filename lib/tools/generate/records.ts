@@ -5,7 +5,7 @@ import type { DecodeRules } from '../../engine/plan/rules.js';
 import type { Condition } from '../../model/condition.js';
 import { type Item, maxLength, type Occurs, type ValueRange, walk } from '../../model/layout.js';
 import { IronlakeError, UsageError } from '../../model/problem.js';
-import { Misfit } from '../../reference/codec.js';
+import { UnwritableValue } from '../../reference/codec.js';
 import { Conditions } from '../../reference/conditions.js';
 import { Codecs } from '../../reference/field.js';
 import { type Guide, type Slot, Walker } from '../../reference/walker.js';
@@ -145,7 +145,7 @@ export class RecordGenerator {
       try {
         return codec.write(lifelike(record));
       } catch (error) {
-        if (!(error instanceof Misfit)) throw error;
+        if (!(error instanceof UnwritableValue)) throw error;
         throw new IronlakeError(`${item.name}: a made-up value ${error.message}\n  Give it some with --values.`);
       }
     };
@@ -162,7 +162,7 @@ export class RecordGenerator {
         return () => this.#random.pick(ends);
       return () => this.#codecs.stored(item).write(String(this.#random.between(least, most)));
     } catch (error) {
-      if (error instanceof Misfit) return undefined;
+      if (error instanceof UnwritableValue) return undefined;
       throw error;
     }
   }
@@ -174,7 +174,7 @@ export class RecordGenerator {
       try {
         return codec.write(value);
       } catch (error) {
-        throw error instanceof Misfit
+        throw error instanceof UnwritableValue
           ? new UsageError(`--values ${item.name}: ${value} ${error.message}\n  Write 1..120 or A,B,C.`)
           : error;
       }

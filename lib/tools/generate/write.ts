@@ -10,7 +10,7 @@ import { isElastic, maxLength, walk } from '../../model/layout.js';
 import { IronlakeError, messageOf } from '../../model/problem.js';
 import type { Store } from '../../model/store.js';
 import type { Options } from '../../options/options.js';
-import { Misfit } from '../../reference/codec.js';
+import { UnwritableValue } from '../../reference/codec.js';
 import { Codecs } from '../../reference/field.js';
 import { RecordEncoder } from '../../reference/record.js';
 import { parseRow, type Row } from '../../reference/row.js';
@@ -128,7 +128,7 @@ async function write(
     return written;
   } catch (error) {
     await file.abort();
-    if (error instanceof Misfit)
+    if (error instanceof UnwritableValue)
       throw new IronlakeError(`${where()}the record's length ${error.message}\n  Check --length-field.`);
     throw error instanceof IronlakeError ? new IronlakeError(where() + messageOf(error)) : error;
   }

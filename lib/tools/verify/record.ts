@@ -6,7 +6,7 @@ import { type Column, columnsOf, type Node, pathsOf, scaleOf } from '../../engin
 import { applyMask } from '../../engine/plan/masks.js';
 import type { DecodeRules } from '../../engine/plan/rules.js';
 import { type Item, maxLength, type Occurs, walk } from '../../model/layout.js';
-import { type Codec, Misfit } from '../../reference/codec.js';
+import { type FieldCodec, UnwritableValue } from '../../reference/codec.js';
 import { Conditions } from '../../reference/conditions.js';
 import { toDigits } from '../../reference/decimal.js';
 import { Codecs } from '../../reference/field.js';
@@ -110,11 +110,11 @@ export class RecordChecker {
 
   #count(array: Item, bytes: Buffer): number | undefined {
     const { min, max, dependingOn: counter } = array.occurs as Required<Occurs>;
-    const { cobrix } = this.rules;
+    const { countsByValue, ignoreMinOccurs } = this.rules;
     const value = bytes.length === counter.length ? this.#codecs.stored(counter).read(bytes) : undefined;
-    const named = cobrix?.counts.get(array);
+    const named = countsByValue.get(array);
     const count = named ? Math.min(max, named[value ?? ''] ?? Number.NaN) : Number(value ?? Number.NaN);
-    const known = count >= (cobrix ? 0 : min) && count <= max;
+    const known = count >= (ignoreMinOccurs ? 0 : min) && count <= max;
     this.#unplaced ||= !known;
     return known ? count : undefined;
   }
@@ -145,11 +145,11 @@ export class RecordChecker {
       if (mask && mask.kind !== 'none') fate = this.#isMasked(column, source(), output) ? MASKED : undefined;
       else fate = this.#fate(codec, column, bytes, output, isNull, source);
     } catch (error) {
-      if (!(error instanceof Misfit)) throw error;
+      if (!(error instanceof UnwritableValue)) throw error;
     }
     // A view of masked bytes has had them taken out.
     const shielded =
-      column.reader.flags & Flag.Shielded &&
+      column.reader.flags & Flag.OverlapsMask &&
       (this.#unplaced || this.marks.subarray(at, at + item.length).includes(MASKED));
     if (fate === undefined && shielded) fate = MASKED;
     this.#mark(at, bytes.length, fate ?? DIFFERENT);
@@ -166,7 +166,7 @@ export class RecordChecker {
   }
 
   #fate(
-    codec: Codec,
+    codec: FieldCodec,
     { lenient, reader }: Column,
     bytes: Buffer,
     output: string | null,
@@ -183,7 +183,7 @@ export class RecordChecker {
       encoded = codec.write(output);
     } catch (error) {
       // A field may hold what its picture would not write, such as 12.5 moved into it as text.
-      if (!(error instanceof Misfit)) throw error;
+      if (!(error instanceof UnwritableValue)) throw error;
     }
     const equal = !isNull && encoded?.equals(bytes);
     // The same bytes settle it, unless padding or rounding could have hidden a change.
@@ -193,10 +193,11 @@ export class RecordChecker {
   }
 
   /** What a field holds. Text takes what there is of a short record, and anything else is cut off. */
-  #source(codec: Codec, { reader }: Column, item: Item, bytes: Buffer): string | null | undefined {
+  #source(codec: FieldCodec, { reader }: Column, item: Item, bytes: Buffer): string | null | undefined {
     const kind = item.storage?.kind ?? 'text';
     if (bytes.length === 0) return null;
-    if (bytes.length < item.length && !/^(text|varying|edited)$/.test(kind) && !this.rules.cobrix) return undefined;
+    if (bytes.length < item.length && !/^(text|varying|edited)$/.test(kind) && !this.rules.freeFormZoned)
+      return undefined;
     if (bytes.length < item.length && /^(packed|binary|float|decfloat)$/.test(kind)) return undefined;
     const value = codec.read(bytes);
     const { limit, type } = reader;

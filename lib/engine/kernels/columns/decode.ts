@@ -64,10 +64,10 @@ function run(kind: i32, col: usize, rows: usize, first: usize, last: usize, out:
 function readOne(col: usize, entry: usize, rows: usize, out: usize): i32 {
   const at = ptr(entry, Entry.Base) + int(col, Col.Offset);
   const room = <i32>(ptr(entry, Entry.End) - at);
-  const presence = has(col, Flag.Whole) ? checkPresence(col, entry, at, room) : PRESENT;
+  const presence = has(col, Flag.TableColumn) ? checkPresence(col, entry, at, room) : PRESENT;
   if (presence !== PRESENT) return presence;
   if (int(col, Col.Kind) === Kind.Given) return readGiven(col, (ptr(entry, Entry.Row) - rows) / Row.Size, out);
-  return has(col, Flag.Shielded)
+  return has(col, Flag.OverlapsMask)
     ? readShielded(col, ptr(entry, Entry.Row), at, room, out)
     : readAny(col, at, room, out);
 }
@@ -76,7 +76,7 @@ function readOne(col: usize, entry: usize, rows: usize, out: usize): i32 {
 export function readEntry(col: usize, entry: usize, out: usize): i32 {
   const at = ptr(entry, Entry.Base) + int(col, Col.Offset);
   const room = <i32>(ptr(entry, Entry.End) - at);
-  const presence = has(col, Flag.Whole) ? checkPresence(col, entry, at, room) : PRESENT;
+  const presence = has(col, Flag.TableColumn) ? checkPresence(col, entry, at, room) : PRESENT;
   return presence === PRESENT ? readAny(col, at, room, out) : presence;
 }
 

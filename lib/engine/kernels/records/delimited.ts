@@ -1,10 +1,10 @@
-import { Verdict } from '../abi';
+import { ParseStatus } from '../abi';
 
 const SHIFT_OUT: i32 = 0x0e;
 const SHIFT_IN: i32 = 0x0f;
 
 /**
- * Rewrites a delimited record as a `Verdict` byte and then, for each field, a null indicator, a two-byte length and its
+ * Rewrites a delimited record as a `ParseStatus` byte and then, for each field, a null indicator, a two-byte length and its
  * text, so that the usual readers serve. Returns the end. The output has room for the record and three bytes a field.
  */
 export function undelimit(
@@ -17,11 +17,11 @@ export function undelimit(
   mixed: bool,
   out: usize,
 ): usize {
-  let verdict = Verdict.Sound;
+  let status = ParseStatus.Ok;
   let at = from;
   let to = out + 1;
   for (let field = 0; field < fields; field++) {
-    if (at > end) verdict = max(verdict, Verdict.TooFew);
+    if (at > end) status = max(status, ParseStatus.TooFew);
     const header = to;
     to += 3;
     let first = at;
@@ -35,18 +35,18 @@ export function undelimit(
       if (mixed && (byte === SHIFT_OUT || byte === SHIFT_IN)) shifted = byte === SHIFT_OUT;
       if (!shifted && !open && byte === delimiter) break;
       if (!shifted && open && byte === quote && !(at + 1 < end && <i32>load<u8>(at + 1) === quote)) open = false;
-      else if (quoted && !open) verdict = byte === blank ? verdict : Verdict.BadQuote;
+      else if (quoted && !open) status = byte === blank ? status : ParseStatus.BadQuote;
       else {
         store<u8>(to++, byte);
         if (!shifted && open && byte === quote) at++;
       }
     }
     const length = to - header - 3;
-    if (open || length > 0xffff) verdict = Verdict.BadQuote;
+    if (open || length > 0xffff) status = ParseStatus.BadQuote;
     store<u8>(header, quoted || first < at ? 0 : 0xff);
     store<u16>(header + 1, bswap<u16>(<u16>length));
     at++;
   }
-  store<u8>(out, at <= end ? max(verdict, Verdict.TooMany) : verdict);
+  store<u8>(out, at <= end ? max(status, ParseStatus.TooMany) : status);
   return to;
 }

@@ -66,7 +66,7 @@ function walk(program: usize, row: usize): i32 {
         emit(a, base, end, row, PRESENT, rep);
         pc += 8;
         break;
-      case Op.Run: {
+      case Op.EmitElements: {
         // frame or 0, counter, stride, rep: an array whose elements need no steps of their own
         const count = load<i32>(b);
         const stride = int(pc, 12);
