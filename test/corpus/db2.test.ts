@@ -1,11 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { convertUnload } from '../layouts/db2/support.js';
-import { runCase, smallCases } from '../support/cases.js';
 import { bytesOf } from '../support/convert.js';
 import { corpus, hasCorpus } from '../support/corpus.js';
 
-const present = hasCorpus();
 const text = (path) => readFileSync(corpus(path), 'utf8');
 
 /** Each encoding with its value: stated beside it, or by the case that encodes a value exactly. */
@@ -23,11 +21,7 @@ function encodings(file) {
   return { decoding, encoding, same };
 }
 
-describe.skipIf(!present)('Db2 unloads', () => {
-  test.each(present ? smallCases('db2-cases.json') : [])('$name', (one) =>
-    runCase(one, { ddl: one.ddl, 'load-card': one.loadCard }),
-  );
-
+describe.skipIf(!hasCorpus())('Db2 unloads', () => {
   test('accounts through its own JCL', async () => {
     const { manifest } = await convertUnload(
       text('accounts/CRETBL.jcl'),

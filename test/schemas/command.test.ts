@@ -1,4 +1,3 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { convertSchema } from '../../lib/index.js';
@@ -6,7 +5,6 @@ import { sparkJson } from '../../lib/schemas/spark-json.js';
 import { parseYson } from '../../lib/schemas/ytsaurus/yson.js';
 import { ironlakeHere, scratch } from '../support/cli.js';
 import { cobol, convertBytes } from '../support/convert.js';
-import { available, corpus } from '../support/corpus.js';
 import { AWKWARD } from './samples.js';
 
 const run = (text, flags, others = {}) =>
@@ -107,28 +105,27 @@ describe('the writers', () => {
   });
 });
 
-const sources = corpus('../sources');
-
-it.runIf(available(existsSync(sources), 'the reference type tables'))(
-  "gives the types written beside the Db2 reference's example tables, under classic",
-  () => {
-    const texts = readdirSync(sources)
-      .filter((name) => name.endsWith('.txt'))
-      .map((name) => readFileSync(join(sources, name), 'utf8'));
-    const examples = texts.flatMap((text) => text.match(/(?<=```sql\n)CREATE TABLE[^`]*--> [^`]*/g) ?? []);
-    expect(examples).toHaveLength(3);
-    for (const example of examples) {
-      const [{ fields }] = Object.values(
-        JSON.parse(convertSchema(example, { from: 'db2', to: 'spark', types: 'classic' }).output),
-      );
-      const beside = [...example.matchAll(/^ +(\w+) (.*)--> (\w+)Type(\S*)/gm)];
-      expect(fields).toMatchObject(
-        beside.map(([, name, clauses, type, sizes]) => ({
-          name,
-          type: type.toLowerCase() + sizes,
-          nullable: !clauses.includes('NOT NULL'),
-        })),
-      );
-    }
-  },
-);
+it.each([
+  ['SMALLINT', 'short'],
+  ['INTEGER', 'integer'],
+  ['BIGINT', 'long'],
+  ['DECIMAL(9,4)', 'decimal(9,4)'],
+  ['DECIMAL(19,2)', 'decimal(19,2)'],
+  ['DECFLOAT(16)', 'decimal(16,0)'],
+  ['CHAR(3)', 'string'],
+  ['VARCHAR(70)', 'string'],
+  ['CLOB(2M)', 'string'],
+  ['XML', 'string'],
+  ['CHAR(12) FOR BIT DATA', 'binary'],
+  ['DATE', 'date'],
+  ['TIMESTAMP', 'timestamp'],
+  ['TIMESTAMP(6)', 'timestamp'],
+])("gives Db2's %s the classic type %s, nullable unless it is declared not to be", (declared, type) => {
+  const ddl = `CREATE TABLE POLICY (ID INTEGER NOT NULL, MAY ${declared}, MUST ${declared} NOT NULL, PRIMARY KEY (ID));`;
+  const { output } = convertSchema(ddl, { from: 'db2', to: 'spark', types: 'classic' });
+  expect(Object.values(JSON.parse(output))[0].fields).toMatchObject([
+    { name: 'ID', type: 'integer', nullable: false },
+    { name: 'MAY', type, nullable: true },
+    { name: 'MUST', type, nullable: false },
+  ]);
+});

@@ -3,11 +3,10 @@ import { join } from 'node:path';
 import { expect } from 'vitest';
 import { ironlakeHere, scratch } from './cli.js';
 import { bytesOf, expectVerified, linesIn, parseExact } from './convert.js';
-import { corpus } from './corpus.js';
 
-/** The corpus's small cases, each with its `rows` read exactly. */
+/** The cases of a file in test/cases, each with its `rows` read exactly. */
 export function smallCases(file) {
-  const text = readFileSync(corpus(file), 'utf8');
+  const text = readFileSync(join(import.meta.dirname, '../cases', file), 'utf8');
   const exact = parseExact(text);
   return JSON.parse(text).map((one, i) => ({ ...one, rows: exact[i].rows }));
 }
