@@ -6,14 +6,14 @@ import { takeSample } from '../input/take-sample.js';
 import { MissingMember, memberFiles } from '../layouts/copybook/index.js';
 import { loadLayout } from '../layouts/index.js';
 import { MANIFEST_FILE } from '../load/model.js';
-import { IronlakeError, messageOf } from '../model/problem.js';
+import { IronlakeError, messageOf, type Problem, printable } from '../model/problem.js';
 import type { Store } from '../model/store.js';
 import { decodeText } from '../text/read.js';
 
 /** A file that is in no dataset, and why. */
 export interface LeftOut {
   file: string;
-  reason: string;
+  reason: Problem;
 }
 
 export interface Contents {
@@ -27,6 +27,7 @@ export interface Contents {
 const MAX_FILES = 2000;
 const MAX_FOLDERS = 2000;
 const MAX_DEPTH = 8;
+const SHOWN_SOURCE = 160;
 const SNIFFED = 64_000;
 const COBOL =
   /\b\d\d?\s+[^.]{0,200}?\b(PIC(TURE)?\s+(IS\s+)?[-+*$SVXA9ZNGUBP]|COMP(UTATIONAL)?-[12]\b)|^[\d ]*COPY\s+\S+.*\.\s*$/im;
@@ -47,7 +48,7 @@ export async function readFolder(folder: string, store: Store): Promise<Contents
       else contents.data.push(file);
     } catch (error) {
       if (!(error instanceof IronlakeError)) throw error;
-      contents.leftOut.push({ file, reason: error.message.replace(`${file}: `, '').replace(`${file}:`, 'line ') });
+      contents.leftOut.push(leftOutBy(file, error.problem));
     }
   }
   for (const copybook of contents.copybooks) copybook.copied = contents.members.has(copybook.file);
@@ -58,6 +59,16 @@ export async function readFolder(folder: string, store: Store): Promise<Contents
     data: contents.data.filter(isOwn),
     leftOut: contents.leftOut.filter(({ file }) => isOwn(file)),
   };
+}
+
+/** The file is named beside its reason, so the reason does not name it again. */
+export function leftOutBy(file: string, problem: Problem): LeftOut {
+  const { where, details = [] } = problem;
+  if (where === file) return { file, reason: { ...problem, where: undefined } };
+  if (typeof where !== 'object' || where.file !== file) return { file, reason: problem };
+  const line = where.column === undefined ? `line ${where.line}` : `line ${where.line}:${where.column}`;
+  const source = printable(where.text?.trim().slice(0, SHOWN_SOURCE) ?? '');
+  return { file, reason: { ...problem, where: line, details: source ? [source, ...details] : details } };
 }
 
 function listFiles(root: string, leftOut: LeftOut[]): string[] {
@@ -75,18 +86,32 @@ function listFiles(root: string, leftOut: LeftOut[]): string[] {
         const file = posix.join(path, name);
         const kind = kindOf(join(root, file));
         if (kind === 'file') files.push(file);
-        else if (kind !== 'folder') leftOut.push({ file, reason: 'it is neither a plain file nor a link to one.' });
+        else if (kind !== 'folder')
+          leftOut.push({
+            file,
+            reason: { code: 'file-access', cause: 'it is neither a plain file nor a link to one' },
+          });
         else if (existsSync(join(root, file, MANIFEST_FILE))) continue;
         else if (depth < MAX_DEPTH) queue.push({ path: file, depth: depth + 1 });
-        else leftOut.push({ file, reason: `folders more than ${MAX_DEPTH} deep are not searched.` });
+        else
+          leftOut.push({
+            file,
+            reason: { code: 'limit', cause: `folders more than ${MAX_DEPTH} deep are not searched` },
+          });
       }
     } catch (error) {
-      leftOut.push({ file: path || '.', reason: `the folder cannot be listed: ${messageOf(error)}` });
+      leftOut.push({
+        file: path || '.',
+        reason: { code: 'file-access', cause: `the folder cannot be listed: ${messageOf(error)}` },
+      });
     }
     if (files.length > MAX_FILES || queue.length > MAX_FOLDERS) {
-      throw new IronlakeError(
-        `${root}: it holds over ${MAX_FILES} files or folders.\n  Name a folder with only the data files and their copybooks.`,
-      );
+      throw new IronlakeError({
+        code: 'limit',
+        where: root,
+        cause: `it holds over ${MAX_FILES} files or folders`,
+        remedy: 'Name a folder with only the data files and their copybooks.',
+      });
     }
   }
   return files;
@@ -103,7 +128,8 @@ function isDocument(file: string, head: Buffer): boolean {
 function kindOf(path: string): 'file' | 'folder' | undefined {
   try {
     const stats = statSync(path);
-    return stats.isFile() ? 'file' : stats.isDirectory() ? 'folder' : undefined;
+    if (stats.isFile()) return 'file';
+    return stats.isDirectory() ? 'folder' : undefined;
   } catch {
     return undefined;
   }
@@ -127,7 +153,7 @@ async function readCopybook(file: string, files: string[], store: Store, members
       for (const member of Object.keys(texts)) if (member !== file) members.add(member);
       return { file, layout, options };
     } catch (error) {
-      if (!options.decimalComma && error instanceof IronlakeError && error.message.includes('--decimal-comma')) {
+      if (!options.decimalComma && error instanceof IronlakeError && error.code === 'decimal-comma') {
         options.decimalComma = true;
         continue;
       }

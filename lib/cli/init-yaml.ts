@@ -1,9 +1,17 @@
 import { Document, type Scalar, YAMLMap } from 'yaml';
 import type { Pair } from '../detect/pairing/index.js';
-import { printable } from '../model/problem.js';
+import { describe, nameOf, type Problem, printable } from '../model/problem.js';
 import type { LeftOut } from './init-files.js';
 
 const commentOf = (lines: string[]): string => lines.map((line) => ` ${printable(line)}`).join('\n');
+
+/** A doubt on one line, as a comment and the summary show it. */
+export function doubtLine({ cause, samples, remedy }: Problem): string {
+  const sentence = samples ? `${cause} (${samples.join('; ')}).` : `${cause}.`;
+  return remedy ? `${sentence} ${remedy}` : sentence;
+}
+
+const headline = ({ code, where, cause }: Problem): string => describe({ code, where: where && nameOf(where), cause });
 
 /** The text of `ironlake.yaml`: the options that are needed, with doubts and advice as comments. */
 export function projectText(pairs: Map<string, Pair>, leftOut: LeftOut[]): string {
@@ -14,7 +22,7 @@ export function projectText(pairs: Map<string, Pair>, leftOut: LeftOut[]): strin
     const value = document.createNode({ data, copybook: copybook.file, ...copybook.options, ...options }) as YAMLMap;
     key.spaceBefore = datasets.items.length > 0;
     // Inside the dataset, so that the comment goes with it when it is moved or deleted.
-    if (doubts.length > 0) value.commentBefore = commentOf(doubts.map((doubt) => `CHECK: ${doubt}`));
+    if (doubts.length > 0) value.commentBefore = commentOf(doubts.map((doubt) => `CHECK: ${doubtLine(doubt)}`));
     if (masks.length > 0) {
       value.comment = commentOf([
         'mask:',
@@ -26,10 +34,7 @@ export function projectText(pairs: Map<string, Pair>, leftOut: LeftOut[]): strin
   document.set('datasets', datasets);
   document.commentBefore = commentOf(['Written by `ironlake init`. Paths are relative to this file.']);
   if (leftOut.length > 0) {
-    document.comment = commentOf([
-      'Left out:',
-      ...leftOut.map(({ file, reason }) => `  ${file}: ${reason.split('\n')[0]}`),
-    ]);
+    document.comment = commentOf(['Left out:', ...leftOut.map(({ file, reason }) => `  ${file}: ${headline(reason)}`)]);
   }
   return document.toString({ lineWidth: 0 });
 }

@@ -4,9 +4,9 @@ import { assign, type Match, matchesFor, type Pair } from '../detect/pairing/ind
 import { datasetNames } from '../detect/pairing/names.js';
 import { takeSample } from '../input/take-sample.js';
 import { explained, FileStore } from '../local/file-store.js';
-import { IronlakeError, printable } from '../model/problem.js';
-import { type LeftOut, readFolder } from './init-files.js';
-import { projectText } from './init-yaml.js';
+import { describe, IronlakeError, printable } from '../model/problem.js';
+import { type LeftOut, leftOutBy, readFolder } from './init-files.js';
+import { doubtLine, projectText } from './init-yaml.js';
 import { complain, table } from './terminal.js';
 
 const PROJECT_FILE = 'ironlake.yaml';
@@ -14,12 +14,19 @@ const PROJECT_FILE = 'ironlake.yaml';
 export async function init(folder: string, { force }: { force?: boolean }): Promise<number> {
   const project = join(folder, PROJECT_FILE);
   if (!explained(folder, () => statSync(folder, { throwIfNoEntry: false }))?.isDirectory()) {
-    throw new IronlakeError(
-      `${folder}: there is no such folder.\n  Name the folder that holds the data files and copybooks.`,
-    );
+    throw new IronlakeError({
+      code: 'missing-file',
+      where: folder,
+      cause: 'there is no such folder',
+      remedy: 'Name the folder that holds the data files and copybooks.',
+    });
   }
   if (!force && explained(project, () => lstatSync(project, { throwIfNoEntry: false }))) {
-    throw new IronlakeError(`${project} is already there.\n  Give --force to replace it.`);
+    throw new IronlakeError({
+      code: 'output-folder',
+      cause: `${project} is already there`,
+      remedy: 'Give --force to replace it.',
+    });
   }
 
   const store = new FileStore(resolve(folder));
@@ -28,24 +35,24 @@ export async function init(folder: string, { force }: { force?: boolean }): Prom
   for (const file of data) {
     try {
       const found = matchesFor(await takeSample({ data: file }, store), copybooks);
-      if (typeof found === 'string') leftOut.push({ file, reason: found });
-      else matches.set(file, found);
+      if (Array.isArray(found)) matches.set(file, found);
+      else leftOut.push({ file, reason: found });
     } catch (error) {
       if (!(error instanceof IronlakeError)) throw error;
-      leftOut.push({ file, reason: error.message.replace(`${file}: `, '') });
+      leftOut.push(leftOutBy(file, error.problem));
     }
   }
   const assigned = assign(matches);
   for (const copybook of copybooks) {
     if (members.has(copybook.file) || assigned.some((pair) => pair.copybook === copybook)) continue;
     const fitted = [...matches].find(([, all]) => all.some((match) => match.copybook === copybook));
-    const reason = fitted
-      ? `it fits ${fitted[0]}, which went to another copybook.`
-      : 'no data file goes with this copybook.';
-    leftOut.push({ file: copybook.file, reason });
+    const cause = fitted
+      ? `it fits ${fitted[0]}, which went to another copybook`
+      : 'no data file goes with this copybook';
+    leftOut.push({ file: copybook.file, reason: { code: 'missing-file', cause } });
   }
 
-  for (const { file, reason } of leftOut) complain('warning', `left out ${file}: ${reason}`);
+  for (const { file, reason } of leftOut) complain('warning', `left out ${file}: ${describe(reason)}`);
   if (assigned.length === 0) throw nothingPaired(folder, data.length, copybooks.length);
   const names = datasetNames(assigned.map((pair) => pair.data));
   const pairs = new Map(assigned.map((pair, i) => [names[i] as string, pair]));
@@ -62,13 +69,21 @@ export async function init(folder: string, { force }: { force?: boolean }): Prom
 }
 
 function nothingPaired(folder: string, data: number, copybooks: number): IronlakeError {
-  const [cause, remedy] =
-    copybooks === 0
-      ? ['it holds no copybook that can be read', 'Put the copybooks in it or in a folder below it.']
-      : data === 0
-        ? ['it holds no data file', 'Put the data files in it or in a folder below it.']
-        : ['no copybook fits any data file', '`ironlake inspect DATA --copybook FILE` shows where the two part.'];
-  return new IronlakeError(`${folder}: ${cause}, so no project was written.\n  ${remedy}`);
+  const error = (code: 'missing-file' | 'misfit', cause: string, remedy: string): IronlakeError =>
+    new IronlakeError({ code, where: folder, cause: `${cause}, so no project was written`, remedy });
+  if (copybooks === 0)
+    return error(
+      'missing-file',
+      'it holds no copybook that can be read',
+      'Put the copybooks in it or in a folder below it.',
+    );
+  if (data === 0)
+    return error('missing-file', 'it holds no data file', 'Put the data files in it or in a folder below it.');
+  return error(
+    'misfit',
+    'no copybook fits any data file',
+    '`ironlake inspect DATA --copybook FILE` shows where the two part.',
+  );
 }
 
 function summary(pairs: Map<string, Pair>, leftOut: LeftOut[], project: string): string {
@@ -78,7 +93,7 @@ function summary(pairs: Map<string, Pair>, leftOut: LeftOut[], project: string):
     pair.copybook.file,
     pair.doubts.length > 0 ? 'CHECK' : '',
   ]);
-  const doubts = [...pairs].flatMap(([name, pair]) => pair.doubts.map((doubt) => `CHECK ${name}: ${doubt}`));
+  const doubts = [...pairs].flatMap(([name, pair]) => pair.doubts.map((doubt) => `CHECK ${name}: ${doubtLine(doubt)}`));
   const secrets = [...pairs].flatMap(([name, { masks }]) =>
     masks.length > 0 ? [`  ${name}: ${masks.map(({ field, looksLike }) => `${field} (${looksLike})`).join(', ')}`] : [],
   );

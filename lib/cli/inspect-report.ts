@@ -1,12 +1,14 @@
 import type { Count } from '../detect/diagnose/count.js';
 import type { Inspection } from '../detect/diagnose/inspection.js';
 import type { Attempt } from '../detect/diagnose/unframed.js';
+import { describeGuess } from '../detect/sense/codepage.js';
 import { describeFraming } from '../detect/sense/framings.js';
 import { trialOf } from '../detect/sense/values.js';
 import { hex } from '../engine/batch/explain.js';
+import type { FieldValue } from '../engine/batch/trial.js';
 import type { Sample } from '../input/sample.js';
 import { maxLength } from '../model/layout.js';
-import { printable } from '../model/problem.js';
+import { describe, printable } from '../model/problem.js';
 import { findCodePage } from '../text/codepages.js';
 import { count, table } from './terminal.js';
 
@@ -27,7 +29,7 @@ export function reportOf(
   const sections = [
     ...(read?.records.length ? recordsOf(read) : [dumpOf(sample.head, inspection.page.pages[0] ?? '037')]),
     summaryOf(inspection, sample, counted),
-    ...findings.map(({ message }) => `- ${message}`),
+    ...findings.map((finding) => `- ${describe(finding)}`),
     when.length > 0 ? ['when:', ...when].join('\n') : '',
     command ?? '',
   ];
@@ -60,7 +62,7 @@ function summaryOf(
   }
   rows.push(
     ['code page', page.told ? page.pages.join(' or ') : `cannot tell; ${page.pages[0]} is the default`],
-    ['', page.evidence],
+    ['', describeGuess(page)],
   );
   if (fits === undefined) rows.push(['copybook', 'none given: add --copybook to test one']);
   else
@@ -91,24 +93,27 @@ function recordsOf({ records, rules }: Attempt): string[] {
       const rows = fields
         .sort((a, b) => a.at - b.at)
         .slice(0, SHOWN_FIELDS)
-        .map(({ item, at, value, invalid, column }) => {
+        .map((field) => {
+          const { item, at } = field;
           const bytes = record.subarray(at, at + item.length);
-          const cut = value && value.length > SHOWN_CHARACTERS ? `${value.slice(0, SHOWN_CHARACTERS)}…` : value;
-          const text = invalid
-            ? 'INVALID'
-            : cut !== null && column.reader.type.kind === 'string'
-              ? `"${cut}"`
-              : (cut ?? 'null');
+
           return [
             String(at),
             item.name,
             hex(bytes.subarray(0, SHOWN_BYTES), ' ') + (bytes.length > SHOWN_BYTES ? ' …' : ''),
-            text,
+            shownValue(field),
           ];
         });
       const more = fields.length > SHOWN_FIELDS ? `        and ${count(fields.length - SHOWN_FIELDS)} more fields` : '';
       return table([['offset', `${i === 0 ? 'first' : 'second'} record`, 'hex', 'value'], ...rows], [0]) + more;
     });
+}
+
+function shownValue({ value, invalid, column }: FieldValue): string {
+  if (invalid) return 'INVALID';
+  if (value === null) return 'null';
+  const cut = value.length > SHOWN_CHARACTERS ? `${value.slice(0, SHOWN_CHARACTERS)}…` : value;
+  return column.reader.type.kind === 'string' ? `"${cut}"` : cut;
 }
 
 /** With no records to show, the first bytes beside their characters. */

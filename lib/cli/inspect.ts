@@ -1,10 +1,13 @@
 import { type Count, countRecords } from '../detect/diagnose/count.js';
-import { type Inspection, inspectSample } from '../detect/diagnose/inspection.js';
+import { framingProblem, type Inspection, inspectSample } from '../detect/diagnose/inspection.js';
+import { describeGuess } from '../detect/sense/codepage.js';
 import { type Framing, strideOf } from '../input/records/framing.js';
 import type { Sample } from '../input/sample.js';
 import { takeSample } from '../input/take-sample.js';
 import { loadLayout, withStated } from '../layouts/index.js';
 import { FileStore } from '../local/file-store.js';
+import { describe } from '../model/problem.js';
+import type { Options } from '../options/options.js';
 import { datasetFromFlags, type Flags } from './dataset-flags.js';
 import { convertCommand } from './inspect-command.js';
 import { reportOf } from './inspect-report.js';
@@ -29,10 +32,7 @@ export async function inspect(data: string, { json, ...flags }: Flags & { json?:
   const walks = dataset.recordFormat !== 'auto' && (sample.size === undefined || !strideOf(dataset as Framing));
   const count = countRecords(await takeSample(dataset, store, walks ? COUNTED_BYTES : 1), dataset, layout);
   if (count?.error && inspection.fits !== false) {
-    findings.push({
-      code: 'framing',
-      message: `at byte ${count.error.offset}: ${count.error.message}.\n  ${count.error.remedy}`,
-    });
+    findings.push(framingProblem(count.error));
     inspection.fits &&= false;
   }
   const failed =
@@ -51,30 +51,33 @@ function jsonOf(
   count?: Count,
   command?: string,
 ): string {
-  const {
-    recordFormat: format,
-    recordLength,
-    lineEnd,
-    blockDescriptors,
-    descriptorOrder,
-    descriptorInclusive,
-  } = dataset;
-  const variable = format === 'VBS' ? format : blockDescriptors ? 'VB' : 'V';
+  const { recordLength, lineEnd, blockDescriptors, descriptorOrder, descriptorInclusive } = dataset;
+
   const report = {
-    recordFormat: format === 'auto' ? null : format.startsWith('V') ? variable : format === 'FB' ? 'F' : format,
+    recordFormat: formatOf(dataset),
     recordLength: recordLength ?? count?.longest ?? null,
     codepage: page.pages[0],
     records: count?.records ?? null,
     fits: fits ?? null,
     when: dataset.when ?? {},
-    findings,
+    findings: findings.map((finding) => ({ code: finding.code, message: describe(finding), field: finding.field })),
     recordsExact: count?.exact ?? false,
     size: sample.size ?? null,
-    ...{ lineEnd, blockDescriptors, descriptorOrder, descriptorInclusive },
+    lineEnd,
+    blockDescriptors,
+    descriptorOrder,
+    descriptorInclusive,
     codepages: page.told ? page.pages : [],
-    evidence: { recordFormat: evidence, codepage: page.evidence },
+    evidence: { recordFormat: evidence, codepage: describeGuess(page) },
     command,
   };
   // JSON leaves the C1 controls as they are, and a terminal may obey them.
   return `${JSON.stringify(report, null, 2).replace(/[\x7f-\x9f]/g, (code) => `\\u00${code.charCodeAt(0).toString(16)}`)}\n`;
+}
+
+/** The format as the bytes show it: blocks leave no trace in fixed records, and only descriptors tell VB from V. */
+function formatOf({ recordFormat, blockDescriptors }: Options): string | null {
+  if (recordFormat === 'auto') return null;
+  if (recordFormat === 'V' || recordFormat === 'VB') return blockDescriptors ? 'VB' : 'V';
+  return recordFormat === 'FB' ? 'F' : recordFormat;
 }

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { findSelectors } from '../../lib/detect/selectors/index.js';
 import { rulesOf } from '../../lib/engine/plan/rules-of.js';
 import { parseCopybook } from '../../lib/layouts/copybook/index.js';
 import { maxLength } from '../../lib/model/layout.js';
 import { datasetSchema } from '../../lib/options/options.js';
 import { decodeText } from '../../lib/text/read.js';
 import { corpus, hasCorpus } from '../support/corpus.js';
+import { describedSelectors } from './selectors-support.js';
 
 /** Fixed records, or those behind Cobrix's little-endian descriptors. */
 function selectorsOf(copybook, data, variable = false) {
@@ -19,7 +19,7 @@ function selectorsOf(copybook, data, variable = false) {
     at = start + length;
     records.push(bytes.subarray(start, at));
   }
-  return findSelectors(records, rulesOf(datasetSchema.parse({ name: 'a', data, copybook }), layout));
+  return describedSelectors(records, rulesOf(datasetSchema.parse({ name: 'a', data, copybook }), layout));
 }
 
 test('the example ledger', () => {

@@ -1,3 +1,5 @@
+import { findSelectors } from '../../lib/detect/selectors/index.js';
+import { describe } from '../../lib/model/problem.js';
 import { encodeText, findCodePage } from '../../lib/text/codepages.js';
 import { seeded } from '../../lib/tools/generate/random.js';
 
@@ -22,4 +24,10 @@ export function maker(seed = 1, page = '037') {
         return Buffer.concat([bytes, text('', Math.max(0, length - bytes.length))]);
       }),
   };
+}
+
+/** `findSelectors`, with its notes in words. */
+export function describedSelectors(records, rules) {
+  const { when, notes } = findSelectors(records, rules);
+  return { when, notes: notes.map(describe) };
 }

@@ -1,10 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { findSelectors } from '../../lib/detect/selectors/index.js';
 import { Trial } from '../../lib/engine/batch/trial.js';
 import { rulesOf } from '../../lib/engine/plan/rules-of.js';
 import { parseCopybook } from '../../lib/layouts/copybook/index.js';
 import { datasetSchema } from '../../lib/options/options.js';
-import { maker } from './selectors-support.js';
+import { describedSelectors, maker } from './selectors-support.js';
 
 const { text, word, zoned, packed, records, pick } = maker();
 
@@ -18,7 +17,7 @@ function readingFor(entries, options = {}) {
   );
   return rulesOf(datasetSchema.parse({ name: 'a', data: 'a', copybook: 'a', ...options }), layout);
 }
-const find = (entries, sample) => findSelectors(sample, readingFor(entries));
+const find = (entries, sample) => describedSelectors(sample, readingFor(entries));
 
 const VIEWS = `05 PERSON; 10 GIVEN PIC X(12); 10 FAMILY PIC X(12);
   05 PAYMENT REDEFINES PERSON; 10 AMOUNT PIC S9(7) COMP-3; 10 PAYEE PIC 9(8)`;
@@ -168,7 +167,7 @@ describe('what the bytes cannot decide', () => {
     const bodies = [person, payment, () => [packed(12), packed(12)]];
     const sample = records(30, 0, (i) => [text('123'[i % 3]), ...bodies[i % 3]()]);
     const when = { PERSON: "K = '1'", PAYMENT: "K = '2'" };
-    const notes = [expect.stringContaining("K is '3', no view fits")];
+    const notes = [expect.stringMatching(/^Where K has this value, no view fits[^']*\n {2}K is '3'$/)];
     expect(find(`01 R; 05 K PIC X; ${VIEWS}`, sample)).toEqual({ when, notes });
     const based = `01 R; 05 K PIC X; 05 BODY PIC X(24); ${VIEWS.replace('REDEFINES PERSON', 'REDEFINES BODY').replace('PERSON', 'PERSON REDEFINES BODY')}`;
     expect(find(based, sample)).toEqual({ when: { ...when, BODY: "K = '3'" }, notes });

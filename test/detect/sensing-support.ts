@@ -52,5 +52,13 @@ export function sensed(copybook, bytes, options = {}) {
   return { ...dataset, warnings: warnings.map(describe) };
 }
 
-export const inspected = (copybook, bytes, options = {}) =>
-  inspectSample(sampleOf(bytes), datasetOf(options), copybook && layoutOf(copybook));
+export const problemsOf = (copybook, bytes, options = {}) =>
+  sense(sampleOf(bytes), datasetOf(options), layoutOf(copybook));
+
+export function inspected(copybook, bytes, options = {}) {
+  const inspection = inspectSample(sampleOf(bytes), datasetOf(options), copybook && layoutOf(copybook));
+  return {
+    ...inspection,
+    findings: inspection.findings.map((finding) => ({ ...finding, message: describe(finding) })),
+  };
+}

@@ -3,6 +3,7 @@ import type { DecodeRules } from '../../engine/plan/rules.js';
 import { rulesOf } from '../../engine/plan/rules-of.js';
 import type { Sample } from '../../input/sample.js';
 import type { Layout } from '../../model/layout.js';
+import type { Problem } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
 import { findCodePage } from '../../text/codepages.js';
 import { census, narrowed } from '../sense/bytes.js';
@@ -12,11 +13,6 @@ import { bodies, frame, framerOf, fullLength } from '../sense/frames.js';
 import { type Choice, descriptorChoices, fixedChoices, lineChoices } from '../sense/framings.js';
 import { exceedsPicture, trialOf } from '../sense/values.js';
 
-export interface Damage {
-  message: string;
-  field?: string;
-}
-
 const AGAIN =
   'Transfer it again in binary mode: in FTP `binary`, and `quote site rdw` for variable records; in Zowe `--binary`.';
 const JUDGED = 64;
@@ -24,37 +20,38 @@ const JUDGED_BYTES = 16 * 1024;
 const LOOKED_AT = 128 * 1024;
 
 /** Signs that a transfer treated the file as text, whatever the options say it is. */
-export function findDamage(sample: Sample, dataset: Options, layout: Layout): Damage | undefined {
-  const found =
-    findRecoding(sample) ?? (layout.records.some(hasBinary) ? findInFields(sample, dataset, layout) : undefined);
-  return found && { ...found, message: worded(found.message) };
+export function findDamage(sample: Sample, dataset: Options, layout: Layout): Problem | undefined {
+  return findRecoding(sample) ?? (layout.records.some(hasBinary) ? findInFields(sample, dataset, layout) : undefined);
+}
+
+function damaged(details: string[], field?: string): Problem {
+  return {
+    code: 'text-transfer',
+    cause: 'the file was damaged by a text-mode transfer',
+    details,
+    field,
+    remedy: AGAIN,
+  };
 }
 
 /** The damage that shows with no copybook. */
-export function findPlainDamage(sample: Sample): Damage | undefined {
-  const found = findRecoding(sample);
-  return found && { message: worded(found.message) };
-}
-
-const worded = (evidence: string): string => `the file was damaged by a text-mode transfer.\n  ${evidence}\n  ${AGAIN}`;
-
-function findRecoding({ head }: Sample): Damage | undefined {
+export function findRecoding({ head }: Sample): Problem | undefined {
   const start = head.subarray(0, 16 * 1024);
   const lost = start.toString('latin1').split('\xef\xbf\xbd').length - 1;
   // Text may have lost a letter or two long ago. Here they are a good part of the file, or lie among binary bytes.
   if (lost >= 3 && (lost > start.length / 20 || start.includes(Buffer.from('00efbfbd', 'hex')))) {
-    return { message: "Bytes that were not UTF-8 have become EF BF BD, Unicode's replacement character." };
+    return damaged(["Bytes that were not UTF-8 have become EF BF BD, Unicode's replacement character."]);
   }
   const narrow = start.includes(0xc3) && start.length >= 16 ? narrowed(start) : undefined;
   if (!narrow || narrow.length > 0.9 * start.length) return undefined;
   const { ebcdic, ascii } = census(narrow);
   if (ebcdic < 0.4 || ebcdic < 4 * ascii) return undefined;
-  return {
-    message: 'Its EBCDIC bytes were taken for Latin-1 and written as UTF-8, so that letters and digits take two bytes.',
-  };
+  return damaged([
+    'Its EBCDIC bytes were taken for Latin-1 and written as UTF-8, so that letters and digits take two bytes.',
+  ]);
 }
 
-function findInFields(sample: Sample, given: Options, layout: Layout): Damage | undefined {
+function findInFields(sample: Sample, given: Options, layout: Layout): Problem | undefined {
   const { ebcdic, ascii } = census(sample.head);
   const head = sample.head.subarray(0, Math.max(LOOKED_AT, 4 * fullLength(given, layout)));
   // The options may be a user's attempt to make a damaged file go through, so only those that find records are kept.
@@ -96,12 +93,13 @@ function findInFields(sample: Sample, given: Options, layout: Layout): Damage | 
   const enough = example?.item.storage?.kind === 'packed' && !example.column.speculative ? 1 : 3;
   if (!example || repaired < enough || repaired <= 4 * spoiled || best.certainBefore < 0.6 * best.certain)
     return undefined;
-  return {
-    field: example.item.name,
-    message:
-      `Its text is ASCII, and its packed and binary fields were translated too.\n  ${repaired} of the sampled values, ` +
-      `as in ${example.item.name}, are numbers only when translated back. Others look valid and are wrong.`,
-  };
+  return damaged(
+    [
+      'Its text is ASCII, and its packed and binary fields were translated too.',
+      `${repaired} of the sampled values, as in ${example.item.name}, are numbers only when translated back. Others look valid and are wrong.`,
+    ],
+    example.item.name,
+  );
 }
 
 interface Tally {
@@ -154,7 +152,7 @@ function toEbcdic(): Uint8Array {
 }
 
 /** A copy from Unix to Windows as text puts 0D before every 0A, even within a number. */
-function findAddedReturns(sample: Sample, dataset: Options, layout: Layout): Damage | undefined {
+function findAddedReturns(sample: Sample, dataset: Options, layout: Layout): Problem | undefined {
   if (!sample.head.includes('\r\n')) return undefined;
   const text = sample.head.toString('latin1');
   const length = dataset.recordLength ?? fullLength(dataset, layout);
@@ -168,5 +166,5 @@ function findAddedReturns(sample: Sample, dataset: Options, layout: Layout): Dam
     return { complete, ...fitOf(bodies(records, complete, framed, rules), rules) };
   });
   if (!before?.fits || (now?.fits && now.complete === before.complete)) return undefined;
-  return { message: `A 0D was put before each 0A byte, ${added} in the sample, which moves all that follows it.` };
+  return damaged([`A 0D was put before each 0A byte, ${added} in the sample, which moves all that follows it.`]);
 }

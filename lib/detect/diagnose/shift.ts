@@ -8,6 +8,9 @@ import { Sort, sortsOf, spread } from '../sense/bytes.js';
 import { type Fit, fitOf, scoreOf } from '../sense/fit.js';
 import { Credit, type JudgedRecord, judge, type Verdict } from '../sense/values.js';
 
+/** What a field's bytes can be seen to be, whatever it is declared as. */
+export type Usage = 'zoned' | 'packed' | 'text' | 'binary';
+
 /** The fields after `item` lie `by` bytes later in the file than in the copybook. */
 export interface Shift {
   item: Item;
@@ -15,7 +18,7 @@ export interface Shift {
   /** The bytes cannot tell the fields from this one to `item` apart as the cause. */
   earliest: Item;
   /** What the item's bytes look like at their new length, if they are a number. */
-  usage?: string;
+  usage?: Usage;
   /** All the fields are shifted, `item` being the first. */
   leading?: boolean;
   /** The shift makes the layout as long as the records. */
@@ -25,6 +28,12 @@ export interface Shift {
 const NEAR = 12;
 /** Values to decode in all, which bounds the time that a wide layout takes. */
 const BUDGET = 250_000;
+const NUMBER_CREDIT: Record<Usage, number> = {
+  packed: Credit.Proven,
+  zoned: Credit.Proven,
+  binary: Credit.Likely,
+  text: 0,
+};
 
 /** The one change of a field's length that makes the records fit, if there is one. */
 export function findShift(all: readonly Buffer[], rules: DecodeRules, fit: Fit): Shift | undefined {
@@ -94,7 +103,7 @@ export function findShift(all: readonly Buffer[], rules: DecodeRules, fit: Fit):
   const numeric =
     best.usage !== undefined &&
     best.usage !== 'text' &&
-    (best.item.storage?.kind !== 'text' || best.usage.startsWith('packed'));
+    (best.item.storage?.kind !== 'text' || best.usage === 'packed');
   const usage = numeric && equals.length === 1 ? best.usage : undefined;
   return { item: equals.at(-1) as Item, earliest: equals[0] as Item, by: best.by, usage, whole: best.by === excess };
 }
@@ -153,7 +162,7 @@ function excuse(
 ): JudgedRecord {
   const creditOf = ({ field, credit }: Verdict): number => {
     if (item.length + by === 0) return Credit.Likely;
-    if (usage?.startsWith('packed')) return Credit.Proven;
+    if (usage === 'packed') return Credit.Proven;
     if (item.storage?.kind === 'text') {
       if (by > 0 && usage === undefined) return credit - 0.1;
       if (resized?.at(-1) === blankOf(page)) return credit;
@@ -161,8 +170,7 @@ function excuse(
       const resumes = by > 0 && record.bytes[field.at + item.length - 1] === blankOf(page);
       return Math.min(credit, resumes ? Credit.Empty : Credit.Likely);
     }
-    const asNumber =
-      usage === undefined || usage === 'text' ? 0 : usage.includes('zoned') ? Credit.Proven : Credit.Likely;
+    const asNumber = usage ? NUMBER_CREDIT[usage] : 0;
     return by > 0 ? Math.max(asNumber, credit - 0.05) : asNumber;
   };
   const verdicts = record.verdicts.map((verdict) =>
@@ -172,23 +180,22 @@ function excuse(
 }
 
 /** What nearly all of a field's values look like. */
-export function usageOf(values: Buffer[], page: CodePage): string | undefined {
+export function usageOf(values: Buffer[], page: CodePage): Usage | undefined {
   const sorts = sortsOf(page);
   const isDigit = (byte: number): boolean => sorts[byte] === Sort.Digit;
-  const tests: Record<string, (bytes: Buffer) => boolean> = {
-    'a zoned number (DISPLAY)': (bytes) =>
+  const tests: Record<Usage, (bytes: Buffer) => boolean> = {
+    zoned: (bytes) =>
       isDigit(bytes[0] ?? 0) &&
       bytes.subarray(0, -1).every(isDigit) &&
       !(signOf(page, bytes.at(-1) ?? 0) & Sign.Invalid),
-    'packed decimal (COMP-3)': (bytes) => /^\d+[CDF]$/.test(hex(bytes)) && bytes[0] !== blankOf(page),
+    packed: (bytes) => /^\d+[CDF]$/.test(hex(bytes)) && bytes[0] !== blankOf(page),
     text: (bytes) => bytes.every((byte) => (sorts[byte] as number) > Sort.Control),
-    'a binary number (COMP)': (bytes) =>
+    binary: (bytes) =>
       [2, 4, 8].includes(bytes.length) &&
       ((bytes[0] as number) < 0x28 || bytes[0] === 0xff) &&
       sorts[bytes.at(-1) as number] !== Sort.Digit,
   };
-  return Object.keys(tests).find(
-    (usage) =>
-      values.length > 0 && values.filter(tests[usage] as (bytes: Buffer) => boolean).length >= 0.9 * values.length,
+  return (Object.keys(tests) as Usage[]).find(
+    (usage) => values.length > 0 && values.filter(tests[usage]).length >= 0.9 * values.length,
   );
 }

@@ -2,6 +2,7 @@ import type { DecodeRules } from '../../engine/plan/rules.js';
 import { rulesOf } from '../../engine/plan/rules-of.js';
 import type { Sample } from '../../input/sample.js';
 import { type Layout, walk } from '../../model/layout.js';
+import type { Problem } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
 import { hasCounts } from '../sense/candidates.js';
 import { type Fit, fitOf } from '../sense/fit.js';
@@ -9,18 +10,20 @@ import { framedRecords, fullLength } from '../sense/frames.js';
 import { describeFraming, flagsOf } from '../sense/framings.js';
 import { divisorsNear } from '../sense/period.js';
 import { findDescriptorsLater, survey } from '../sense/survey.js';
-import { describeMisfit, describeResize, type Misfit } from './misfit.js';
+import { causedBy, describeMisfit, describeResize } from './misfit.js';
+
+/** The part of a problem that follows its cause. */
+type Advice = Pick<Problem, 'field' | 'details' | 'related' | 'remedy'>;
 
 /** Why no records can be found: the sizes, and what would fit. */
-export function explainUnframed(sample: Sample, given: Options, layout: Layout): Misfit {
+export function explainUnframed(sample: Sample, given: Options, layout: Layout): Problem {
   const { size } = sample;
   const length = given.recordLength ?? fullLength(given, layout);
   const over = size === undefined ? 0 : size % length;
-  const lead = over
-    ? `its ${size} bytes are not a whole number of ${length}-byte records: ${over} ${over === 1 ? 'is' : 'are'} left over.`
-    : 'no records of the kind that the options describe can be found in it.';
-  const { message, field } = adviceOn(sample, given, layout, length, over);
-  return { message: `${lead}\n  ${message}`, field };
+  const cause = over
+    ? `its ${size} bytes are not a whole number of ${length}-byte records: ${over} ${over === 1 ? 'is' : 'are'} left over`
+    : 'no records of the kind that the options describe can be found in it';
+  return { code: 'record-length', cause, ...adviceOn(sample, given, layout, length, over) };
 }
 
 export interface Attempt {
@@ -36,30 +39,31 @@ export function attempt(sample: Sample, dataset: Options, layout: Layout): Attem
 }
 
 /** How the copybook fares on the records that the bytes alone suggest. */
-export function adviseFraming(sample: Sample, dataset: Options, layout: Layout): Misfit {
+export function adviseFraming(sample: Sample, dataset: Options, layout: Layout): Advice {
   const { records, rules, fit } = attempt(sample, dataset, layout);
   const found = `It looks like ${describeFraming(dataset)}`;
   const misfit = fit.fits ? describeResize(records, rules, fit) : describeMisfit(records, rules, fit);
-  if (misfit) return { ...misfit, message: `${found}.\n  ${misfit.message}` };
+  if (misfit) return { field: misfit.field, related: [causedBy('record-length', found, misfit)] };
   const flags = flagsOf(dataset).join(' ');
   const end = records.reduce((most, { length }) => Math.max(most, length), 0);
   const cut = [...walk(layout.records)].find(({ storage, offset, length }) => storage && offset + length > end);
-  if (!cut) return { message: `${found}, and the copybook's fields read well in those: give ${flags}.` };
+  if (!cut) return { remedy: `${found}, and the copybook's fields read well in those: give ${flags}.` };
   const past = `${cut.name} (line ${cut.place.line}) runs ${cut.offset + cut.length - end} bytes past their end`;
   return {
-    message: `${found}. The fields read well, but ${past}.\n  Correct the copybook, or give ${flags}.`,
+    details: [`${found}. The fields read well, but ${past}.`],
+    remedy: `Correct the copybook, or give ${flags}.`,
     field: cut.name,
   };
 }
 
-function adviceOn(sample: Sample, given: Options, layout: Layout, length: number, over: number): Misfit {
+function adviceOn(sample: Sample, given: Options, layout: Layout, length: number, over: number): Advice {
   const { framing, page } = survey(sample, given);
   const base = { ...given, codepage: page.pages[0], recordLength: undefined };
   const prefix = given.filePrefix ?? 0;
   const later = framing?.recordFormat.startsWith('V') ? undefined : findDescriptorsLater(sample, given);
   if (later) {
     return {
-      message: `Record descriptors start at byte ${prefix + later}. If a header comes first, give --file-prefix ${prefix + later}.`,
+      remedy: `Record descriptors start at byte ${prefix + later}. If a header comes first, give --file-prefix ${prefix + later}.`,
     };
   }
   if (framing && !(framing.recordFormat === 'F' && framing.recordLength === length)) {
@@ -83,13 +87,14 @@ function adviceOn(sample: Sample, given: Options, layout: Layout, length: number
   if (best?.start === 0) {
     const trailer = `If it ends with a trailer, give --file-suffix ${over + (given.fileSuffix ?? 0)}.`;
     return {
-      message: `The first records fit, so the file may be cut off: transfer it again in binary mode.\n  ${trailer}`,
+      details: ['The first records fit, so the file may be cut off: transfer it again in binary mode.'],
+      remedy: trailer,
     };
   }
   if (best && best.judged.length > 2) {
     const rest = (over - best.start + length) % length;
     const flags = `--file-prefix ${prefix + best.start}${rest ? ` --file-suffix ${rest + (given.fileSuffix ?? 0)}` : ''}`;
-    return { message: `The copybook fits after the first ${best.start} bytes. If they are a header, give ${flags}.` };
+    return { remedy: `The copybook fits after the first ${best.start} bytes. If they are a header, give ${flags}.` };
   }
   const lengths = sample.size === undefined ? [] : divisorsNear(sample.size, length, 4);
   const sized = lengths.length > 0 ? `Lengths that divide the size include ${lengths.join(', ')}. ` : '';
@@ -98,6 +103,7 @@ function adviceOn(sample: Sample, given: Options, layout: Layout, length: number
       ? '; without them, --when or --length-field must give each length'
       : '';
   return {
-    message: `${sized}Check the copybook and --record-length.\n  Variable records lose their descriptors unless the transfer keeps them (FTP: \`quote site rdw\`)${told}.`,
+    details: [`${sized}Check the copybook and --record-length.`],
+    remedy: `Variable records lose their descriptors unless the transfer keeps them (FTP: \`quote site rdw\`)${told}.`,
   };
 }

@@ -1,11 +1,12 @@
 import type { Sample } from '../../input/sample.js';
 import { type Layout, maxLength, walk } from '../../model/layout.js';
+import { nameOf, type Problem } from '../../model/problem.js';
 import { datasetSchema, type Options } from '../../options/options.js';
 import { findDamage } from '../diagnose/damage.js';
 import { survey } from '../sense/survey.js';
 import { affinity } from './names.js';
 import { findSensitive, type MaskAdvice } from './sensitive.js';
-import { type Reader, type Refusal, screen, tryPair } from './trial.js';
+import { REFUSAL_WEIGHT, type Reader, type Refusal, screen, tryPair } from './trial.js';
 
 export interface Copybook {
   file: string;
@@ -38,7 +39,7 @@ const MAX_DAMAGE_CHECKS = 32;
 const PADDED_RATING = 62;
 
 /** The copybooks that fit a file about as well as any does, the best first, or the reason why there is none. */
-export function matchesFor(sample: Sample, copybooks: Copybook[]): Match[] | string {
+export function matchesFor(sample: Sample, copybooks: Copybook[]): Match[] | Problem {
   if (sample.head.length === 0) return emptyMatches(sample.file, copybooks);
   const given = datasetSchema.parse({ name: 'data', data: sample.file, copybook: sample.file });
   const near = new Map(copybooks.map((copybook) => [copybook, affinity(sample.file, copybook)]));
@@ -97,19 +98,22 @@ export function matchesFor(sample: Sample, copybooks: Copybook[]): Match[] | str
     }));
 }
 
-function emptyMatches(file: string, copybooks: Copybook[]): Match[] | string {
-  const doubts = ['The file is empty, so only its name speaks for this copybook.'];
+function emptyMatches(file: string, copybooks: Copybook[]): Match[] | Problem {
+  const doubts: Problem[] = [{ code: 'empty', cause: 'The file is empty, so only its name speaks for this copybook' }];
   const named = copybooks.filter((copybook) => affinity(file, copybook) === 1);
   const matches = named.map((copybook) => ({ copybook, options: {}, rating: 0, affinity: 1, doubts, masks: [] }));
-  return matches.length > 0 ? matches : 'it is empty, and no copybook has its name.';
+  return matches.length > 0 ? matches : { code: 'empty', cause: 'it is empty, and no copybook has its name' };
 }
 
-function explain(refusals: (Refusal & { copybook: Copybook; affinity: number })[]): string {
+function explain(refusals: (Refusal & { copybook: Copybook; affinity: number })[]): Problem {
   const [best] = refusals.sort((a, b) => b.weight + b.affinity - (a.weight + a.affinity));
-  if (!best) return 'there is no copybook to try.';
-  if (best.weight >= 2) return `with ${best.copybook.file}, ${best.reason}`;
-  if (best.weight + best.affinity < 0.3) return 'no copybook has its record length and fits its values.';
-  return `no copybook fits. The nearest is ${best.copybook.file}: ${best.reason}`;
+  if (!best) return { code: 'misfit', cause: 'there is no copybook to try' };
+  const { where, ...reason } = best.reason;
+  const cause = where ? `${nameOf(where)}: ${reason.cause}` : reason.cause;
+  if (best.weight >= REFUSAL_WEIGHT.tie) return { ...reason, cause: `with ${best.copybook.file}, ${cause}` };
+  if (best.weight + best.affinity < 0.3)
+    return { code: 'misfit', cause: 'no copybook has its record length and fits its values' };
+  return { ...reason, cause: `no copybook fits. The nearest is ${best.copybook.file}: ${cause}` };
 }
 
 /** Gives each file one of its matches. Among equals, names decide, then leaving no copybook unused. */
@@ -155,14 +159,16 @@ export function assign(matches: Map<string, Match[]>): Pair[] {
     const tied = rivals.filter((rival) => equals[i]?.includes(rival));
     const worse = rivals.filter((rival) => !tied.includes(rival));
     const byName = tied.every((rival) => rival.affinity < match.affinity);
-    const doubts = [
-      ...(tied.length > 0
-        ? [`The bytes fit ${names(tied)} just as well. ${byName ? 'The names decided' : 'This choice is a guess'}.`]
-        : []),
-      ...(worse.length > 0 ? [`The values are also valid with ${names(worse)}, but line up less well.`] : []),
-      ...match.doubts,
-    ];
-    return { ...match, data, doubts };
+    const decided = byName ? 'The names decided' : 'This choice is a guess';
+    const doubts: Problem[] = [];
+    if (tied.length > 0)
+      doubts.push({ code: 'ambiguous', cause: `The bytes fit ${names(tied)} just as well`, remedy: `${decided}.` });
+    if (worse.length > 0)
+      doubts.push({
+        code: 'ambiguous',
+        cause: `The values are also valid with ${names(worse)}, but line up less well`,
+      });
+    return { ...match, data, doubts: [...doubts, ...match.doubts] };
   });
 }
 

@@ -2,7 +2,7 @@ import type { DecodeRules } from '../../engine/plan/rules.js';
 import { rulesOf } from '../../engine/plan/rules-of.js';
 import type { Sample } from '../../input/sample.js';
 import { type Layout, maxLength, walk } from '../../model/layout.js';
-import { IronlakeError } from '../../model/problem.js';
+import { IronlakeError, nameOf, type Problem } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
 import { decodeBytes } from '../../text/codepages.js';
 import { costOf, decodeViews, judge } from '../selectors/evidence.js';
@@ -10,7 +10,8 @@ import { findSelectors } from '../selectors/index.js';
 import { spread } from '../sense/bytes.js';
 import { hasBinary } from '../sense/candidates.js';
 import { pageOf } from '../sense/doubts.js';
-import { fitOf, framedRecords } from '../sense/fit.js';
+import { fitOf } from '../sense/fit.js';
+import { framedRecords } from '../sense/frames.js';
 import { bestOf, sense, withoutMark } from '../sense/sense.js';
 
 /** A data file read with one copybook that fits it. */
@@ -20,14 +21,14 @@ export interface Reader {
   /** Up to about 100, and comparable between copybooks. */
   rating: number;
   /** What a person should check. */
-  doubts: string[];
+  doubts: Problem[];
   records: Buffer[];
   rules: DecodeRules;
 }
 
 /** Why a copybook does not go with a file. It never shows a value, which may be a secret. */
 export interface Refusal {
-  reason: string;
+  reason: Problem;
   /** How much the reason tells: damage, then a tie between framings, then misfits by their score. */
   weight: number;
 }
@@ -37,6 +38,9 @@ export interface Screening {
   /** Of the rating. Absent when no option could make the copybook fit. */
   estimate?: number;
 }
+
+/** Above any misfit's, which is its score. */
+export const REFUSAL_WEIGHT = { damage: 3, tie: 2 } as const;
 
 const JUDGED = 48;
 /** Below this the flaws plainly outweigh the merits. */
@@ -73,15 +77,16 @@ export function tryPair(
     return attempt(sample, given, layout, { ...stated });
   } catch (error) {
     if (!(error instanceof IronlakeError)) throw error;
-    const message = error.message.replace(`${sample.file}: `, '');
-    if (/^the file was damaged/.test(message)) return { reason: message, weight: 3 };
-    if (/^\d+ readings fit equally/.test(message)) return { reason: message, weight: 2 };
-    return { reason: message.split('\n')[0] as string, weight: 0 };
+    const { problem } = error;
+    const where = problem.where === sample.file ? undefined : problem.where && nameOf(problem.where);
+    if (error.code === 'text-transfer') return { reason: { ...problem, where }, weight: REFUSAL_WEIGHT.damage };
+    if (error.code === 'ambiguous') return { reason: { ...problem, where }, weight: REFUSAL_WEIGHT.tie };
+    return { reason: { code: error.code, where, cause: problem.cause }, weight: 0 };
   }
 }
 
 function attempt(sample: Sample, given: Options, layout: Layout, options: Partial<Options>): Reader | Refusal {
-  const doubts: string[] = [];
+  const doubts: Problem[] = [];
   const read = () => {
     const { dataset, warnings } = sense(sample, { ...given, ...options }, layout);
     return { dataset, warnings, records: framedRecords(sample, dataset, layout), rules: rulesOf(dataset, layout) };
@@ -91,8 +96,16 @@ function attempt(sample: Sample, given: Options, layout: Layout, options: Partia
   const labels = labelsOf(records, rules, sample.whole || sample.later.length > 0);
   if (labels.skipHeader || labels.skipTrailer) {
     Object.assign(options, labels);
-    if (labels.skipHeader) doubts.push('The first record does not fit and looks like a header, so it is skipped.');
-    if (labels.skipTrailer) doubts.push('The last record does not fit and looks like a trailer, so it is skipped.');
+    if (labels.skipHeader)
+      doubts.push({
+        code: 'invalid-values',
+        cause: 'The first record does not fit and looks like a header, so it is skipped',
+      });
+    if (labels.skipTrailer)
+      doubts.push({
+        code: 'invalid-values',
+        cause: 'The last record does not fit and looks like a trailer, so it is skipped',
+      });
     ({ dataset, warnings, records, rules } = read());
   }
 
@@ -111,32 +124,36 @@ function attempt(sample: Sample, given: Options, layout: Layout, options: Partia
   const least = loose ? WEAK_ALIGNMENT * (unlikely ? 2.5 : 1) : MIN_ALIGNMENT;
   if (!fit.fits || records.length === 0 || alignment < least) {
     const [trouble] = fit.troubles;
-    const reason = trouble
-      ? `the values first go wrong at ${trouble.item.name}.`
-      : 'the values do not line up with its fields.';
-    return { reason, weight: fit.score };
+    const cause = trouble
+      ? `the values first go wrong at ${trouble.item.name}`
+      : 'the values do not line up with its fields';
+    return { reason: { code: 'misfit', cause, field: trouble?.item.name }, weight: fit.score };
   }
 
-  // What follows a warning's first line may quote values.
-  const others = warnings
-    .filter((warning) => !/code page/.test(warning.cause))
-    .map((warning) => warning.cause.split('\n')[0] as string);
+  const others = warnings.filter(({ code }) => code !== 'codepage');
   if (others.length < warnings.length) {
     const [best] = bestOf(sample, { ...given, ...options }, layout);
     const [page, ...rivals] = best ? pageOf(best, sample).pages : [];
     if (page) {
       options.codepage = page;
-      doubts.push(`The text suggests code page ${[page, ...rivals].join(' or ')}, not 037. Ask which it is.`);
+      doubts.push({
+        code: 'codepage',
+        cause: `The text suggests code page ${[page, ...rivals].join(' or ')}, not 037`,
+        remedy: 'Ask which it is.',
+      });
     }
   }
-  doubts.push(...others.map(sentence), ...notes);
-  if (alignment < WEAK_ALIGNMENT) doubts.push('Little in the values speaks for this copybook.');
+  // A warning's samples may be secrets, and its remedy names flags where a project has keys.
+  doubts.push(...others.map(({ code, cause }) => ({ code, cause: capitalised(cause) })), ...notes);
+  if (alignment < WEAK_ALIGNMENT)
+    doubts.push({ code: 'misfit', cause: 'Little in the values speaks for this copybook' });
   const { invalid, troubles } = fitOf(records, rules, 1024);
   if (invalid > 0) {
     const where = troubles[0] ? `, as in ${troubles[0].item.name}` : '';
-    doubts.push(
-      `Some sampled records are invalid${where}: \`convert\` fails unless maxRejects or onInvalid allows them.`,
-    );
+    doubts.push({
+      code: 'invalid-values',
+      cause: `Some sampled records are invalid${where}: \`convert\` fails unless maxRejects or onInvalid allows them`,
+    });
   }
   const unreached = dataset.recordLength ? 0 : unreachedShare(records, rules);
   const unchosen = layout.records.length > 1 && !options.when;
@@ -154,7 +171,7 @@ function unreachedShare(records: Buffer[], { page, lookup }: DecodeRules): numbe
 
 const ratingOf = (score: number, alignment: number): number => 60 * score + 40 * alignment;
 
-const sentence = (text: string): string => `${text.charAt(0).toUpperCase()}${text.slice(1).replace(/\.$/, '')}.`;
+const capitalised = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
 
 /** From -1 to 1: how far values start, end and are padded where the layout says. Validity alone cannot tell. */
 function alignmentOf(records: Buffer[], rules: DecodeRules): number {

@@ -3,7 +3,7 @@ import type { DecodeRules } from '../../engine/plan/rules.js';
 import { resolveWhen } from '../../model/condition.js';
 import { extent, type Item, maxLength, walk } from '../../model/layout.js';
 import { type Lookup, viewSets } from '../../model/lookup.js';
-import { IronlakeError } from '../../model/problem.js';
+import { IronlakeError, type Problem } from '../../model/problem.js';
 import { bestViews, type Choice, type Contest, choose, type Group, mean } from './choice.js';
 import { conditionFor, nameOf } from './conditions.js';
 import { decodeViews, judge, type Spot, valuesIn } from './evidence.js';
@@ -14,7 +14,7 @@ export interface Selectors {
   /** Ready for the `when` option. */
   when: Record<string, string>;
   /** What the bytes could not decide. */
-  notes: string[];
+  notes: Problem[];
 }
 
 /** Finds the field whose value says which REDEFINES view or 01 level a record has. Any `when` given is ignored. */
@@ -101,14 +101,13 @@ function settle(set: Item[], spots: Spot[], search: Search): Map<Item, Spot[]> |
     for (const view of views) {
       const bad = taken(view).filter((i) => verdicts[i]?.[views.indexOf(view)]?.invalid).length;
       if (2 * bad <= taken(view).length) continue;
-      found.notes.push(`${view.name} reads its records best, yet most have an invalid value: see \`onInvalid\`.`);
+      found.notes.push(note(`${view.name} reads its records best, yet most have an invalid value: see \`onInvalid\``));
     }
     return new Map(set.map((view) => [view, at(taken(view))]));
   }
 
   const best = spots.map((_, i) => bestViews([i], contest));
-  const note = undecided(contest, best, choices[0]);
-  if (note) found.notes.push(`${note} Without \`when\`, every view is written.`);
+  found.notes.push({ ...note(undecided(contest, best, choices[0])), remedy: 'Without `when`, every view is written.' });
   return new Map(views.map((view) => [view, spots.filter((_, i) => best[i]?.includes(view))]));
 }
 
@@ -150,6 +149,8 @@ function compiles(when: Record<string, string>, rules: DecodeRules): boolean {
   }
 }
 
+const note = (cause: string, samples?: string[]): Problem => ({ code: 'views', cause, samples });
+
 const listed = (items: Item[]): string => items.map(({ name }) => name).join(', ');
 
 const fieldNames = ({ fields }: Choice): string => fields.map(({ twins }) => twins[0]?.name).join(' and ');
@@ -160,42 +161,45 @@ function doubts(
   strays: Group[],
   views: Item[],
   conditions: Map<Item, string | undefined>,
-): string[] {
+): Problem[] {
   const field = fieldNames(choice);
-  const notes: string[] = [];
+  const notes: Problem[] = [];
   for (const group of choice.groups) {
-    const where = `Where ${field} is ${group.literals.join(' and ')}`;
+    const where = `Where ${field} has this value`;
+    const samples = [`${field} is ${group.literals.join(' and ')}`];
     const names = listed(group.views);
     if (strays.includes(group)) {
       const fate = names ? `they are kept as ${names}` : 'such records are rejected until `when` claims them';
-      notes.push(`${where}, no view fits the values: ${fate}.`);
-    } else if (group.by) notes.push(`${where}, several views fit the bytes: ${names} was chosen by ${group.by}.`);
-    else if (group.views.length > 1) notes.push(`${where}, the bytes fit ${names} equally, so each is written.`);
+      notes.push(note(`${where}, no view fits the values: ${fate}`, samples));
+    } else if (group.by)
+      notes.push(note(`${where}, several views fit the bytes: ${names} was chosen by ${group.by}`, samples));
+    else if (group.views.length > 1)
+      notes.push(note(`${where}, the bytes fit ${names} equally, so each is written`, samples));
   }
   const unseen = views.filter((view) => !choice.groups.some((group) => group.views.includes(view)));
   for (const view of unseen) {
     const fate = conditions.get(view) ? 'its condition comes from a level 88' : 'it has no condition and is left out';
-    notes.push(`No sampled record has ${view.name}: ${fate}.`);
+    notes.push(note(`No sampled record has ${view.name}: ${fate}`));
   }
   if (choice.dissent > 0)
-    notes.push(`${choice.dissent} sampled records read better as a view that ${field} does not choose.`);
+    notes.push(note(`${choice.dissent} sampled records read better as a view that ${field} does not choose`));
   const sampled = choice.groups.reduce((sum, { spots }) => sum + spots.length, 0);
-  if (sampled < FEW) notes.push(`Only ${sampled} records speak for ${field} as the field that selects.`);
+  if (sampled < FEW) notes.push(note(`Only ${sampled} records speak for ${field} as the field that selects`));
   const place = ({ fields }: Choice): string => fields.map(({ twins }) => twins[0]?.offset).join();
   const rival = choices.find((other) => place(other) !== place(choice) && other.strength > choice.strength - 3);
-  if (rival) notes.push(`${fieldNames(rival)} tells the sampled records apart as well as ${field} does.`);
+  if (rival) notes.push(note(`${fieldNames(rival)} tells the sampled records apart as well as ${field} does`));
   return notes;
 }
 
 function undecided({ views, verdicts }: Contest, best: Item[][], unusable: Choice | undefined): string {
   if (unusable)
-    return `${fieldNames(unusable)} selects among ${listed(views)}, but \`when\` cannot say so: give every view a name of its own.`;
+    return `${fieldNames(unusable)} selects among ${listed(views)}, but \`when\` cannot say so: give every view a name of its own`;
   const alone = views.filter((view) => best.some((some) => some.length === 1 && some[0] === view));
   const always = views.filter((view) => best.filter((some) => some.includes(view)).length >= 0.95 * verdicts.length);
   if (always.length === 1) {
     const others = listed(views.filter((view) => view !== always[0]));
-    return `The sample reads as ${listed(always)} and has no ${others}, so nothing shows which field selects.`;
+    return `The sample reads as ${listed(always)} and has no ${others}, so nothing shows which field selects`;
   }
-  if (alone.length > 1) return `The sample has records of ${listed(alone)}, but no field's value tells them apart.`;
-  return `The bytes cannot tell ${listed(always.length > 1 ? always : views)} apart.`;
+  if (alone.length > 1) return `The sample has records of ${listed(alone)}, but no field's value tells them apart`;
+  return `The bytes cannot tell ${listed(always.length > 1 ? always : views)} apart`;
 }

@@ -6,6 +6,8 @@ export interface PageGuess {
   /** The likeliest first. The bytes speak for all of these about equally. */
   pages: string[];
   evidence: string;
+  /** Quotes the file, to follow the evidence: `such as "Müller"`. */
+  example?: string;
   /** False when nothing tells it from the other pages of its family. */
   told: boolean;
 }
@@ -34,6 +36,10 @@ const SCRIPTS: Record<string, string> = {
 /** Brackets and the exclamation mark, where the English pages differ. */
 const MARKS = /\[[\w ]{1,30}\]|(?<=[a-z]{2})!(?= |$)/g;
 const MIXED = ['930', '939', '933', '935', '937'];
+
+export function describeGuess({ evidence, example }: PageGuess): string {
+  return example ? `${evidence}, ${example}` : evidence;
+}
 
 /** Which ASCII page some text is in. `cut` says that it may start and end within a character. */
 export function guessAscii(texts: Buffer[], cut = false): PageGuess {
@@ -83,7 +89,8 @@ function byShifts(text: Buffer): PageGuess | undefined {
   if (!best[0]?.words) return undefined;
   return {
     pages: best.map(({ name }) => name),
-    evidence: `shift codes enclose double-byte text, such as "${best[0].words.slice(0, 8)}"`,
+    evidence: 'shift codes enclose double-byte text',
+    example: `such as "${best[0].words.slice(0, 8)}"`,
     told: true,
   };
 }
@@ -128,12 +135,13 @@ function byWords(words: Buffer[]): PageGuess | undefined {
   const [first] = best;
   if (!first?.bytes || first.count < words.length / 2) return undefined;
   if (usual && best.includes(usual))
-    return { pages: ['037'], evidence: `accented letters read well, as in "${usual.word}"`, told: false };
+    return { pages: ['037'], evidence: 'accented letters read well', example: `as in "${usual.word}"`, told: false };
   // Signs at the ends of words, or in a code or two,, are as likely meant: #1, $TOTAL, CUST#NO.
   const inner = new Set(words.map(latin).filter((word) => /.[^a-z]./i.test(word)));
   if (inner.size < 3 && ![...inner].some((word) => /[^a-z$#@]/i.test(word))) return undefined;
-  const evidence = `${first.count} of ${words.length} words with national characters read well, such as "${first.word}" ("${latin(first.bytes)}" in 037)`;
-  return { pages: best.map(({ name }) => name), evidence, told: true };
+  const evidence = `${first.count} of ${words.length} words with national characters read well`;
+  const example = `such as "${first.word}" ("${latin(first.bytes)}" in 037)`;
+  return { pages: best.map(({ name }) => name), evidence, example, told: true };
 }
 
 function latinScore(word: string, letters: string): number {
@@ -157,8 +165,8 @@ function byMarks(text: Buffer): PageGuess | undefined {
   });
   const best = leaders(scored, 0.9);
   if ((best[0]?.score ?? 0) < 2) return undefined;
-  const evidence = `brackets and exclamation marks read well, such as "${best[0]?.example}"`;
-  return { pages: best.map(({ name }) => name), evidence, told: true };
+  const evidence = 'brackets and exclamation marks read well';
+  return { pages: best.map(({ name }) => name), evidence, example: `such as "${best[0]?.example}"`, told: true };
 }
 
 function leaders<T extends { score: number }>(scored: T[], within: number): T[] {

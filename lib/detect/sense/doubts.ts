@@ -1,101 +1,118 @@
 import { blankOf } from '../../engine/plan/page-tables.js';
 import type { Sample } from '../../input/sample.js';
 import { extent, type Item, maxLength, walk } from '../../model/layout.js';
+import type { Problem } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
-import { describeMisfit } from '../diagnose/misfit.js';
+import { causedBy, describeMisfit } from '../diagnose/misfit.js';
 import { spread } from './bytes.js';
 import { type Candidate, hasBinary } from './candidates.js';
 import { guessAscii, guessEbcdic, type PageGuess } from './codepage.js';
+import { MAX_INVALID_SHARE } from './fit.js';
 import { fullLength } from './frames.js';
 import { findPeriod } from './period.js';
 import { Credit, judge } from './values.js';
 
-export interface Finding {
-  code: string;
-  message: string;
-  field?: string;
+/** What might be wrong with a reading although `convert` would go through with it. */
+export function doubtsOf(best: Candidate, sample: Sample, given: Options): Problem[] {
+  return [
+    wrongPeriod(best, sample, given) ?? poorFit(best, given) ?? otherLength(best, sample),
+    shortRecords(best),
+    assumedReserveMax(best, given),
+    strayBytes(best, given),
+    likelierPage(best, sample, given),
+    binaryInText(best, given),
+  ].filter((doubt) => doubt !== undefined);
 }
 
-/** What might be wrong with a reading although `convert` would go through with it. */
-export function doubtsOf(best: Candidate, sample: Sample, given: Options): Finding[] {
-  const { dataset, rules, fit, records } = best;
-  const { layout } = rules.lookup;
-  const findings: Finding[] = [];
-  const add = (code: string, message: string, field?: string): number => findings.push({ code, message, field });
-
-  const length = fullLength(dataset, layout);
+function wrongPeriod(best: Candidate, sample: Sample, given: Options): Problem | undefined {
   const period = otherPeriod(best, sample, given);
+  if (!period) return undefined;
+  const length = fullLength(best.dataset, best.rules.lookup.layout);
+  return {
+    code: 'record-length',
+    cause: `the copybook's ${length} bytes divide the file's size, but the data repeats every ${period} bytes`,
+    remedy: `Check the copybook, or give --record-length ${period}.`,
+  };
+}
+
+function poorFit({ records, rules, fit }: Candidate, given: Options): Problem | undefined {
   // Whoever gives a longer length knows that the rest is not read.
   const meant = given.recordLength !== undefined && fit.troubles.length === 0;
-  if (period) {
-    add(
-      'record-length',
-      `the copybook's ${length} bytes divide the file's size, but the data repeats every ${period} bytes.\n  Check the copybook, or give --record-length ${period}.`,
-    );
-  } else if (
-    !fit.fits &&
-    !meant &&
-    (fit.invalid < 0.5 || given.onInvalid === 'null') &&
-    (fit.invalid <= 0.2 || fit.judged.length >= 8)
-  ) {
-    const { message, field } = describeMisfit(records, rules, fit);
-    add('misfit', `the copybook may not fit this file.\n  ${message}`, field);
-  } else if (dataset.recordLength && dataset.recordLength !== length && /^(F|text)/.test(dataset.recordFormat)) {
-    add('length', `the layout has ${length} bytes and the records have ${dataset.recordLength}`);
-  } else if (records.some((record) => record.length > maxLength(layout))) {
-    const longest = records.reduce((most, record) => Math.max(most, record.length), 0);
-    const widened = rules.page.family === 'ascii' && pageOf(best, sample).pages[0] === 'utf-8';
-    const cause = widened
-      ? '\n  In UTF-8 an accented letter takes two bytes and moves the fields after it: convert the file to an 8-bit page.'
-      : '';
-    add(
-      'length',
-      `the layout has ${maxLength(layout)} bytes and some records have up to ${longest}; the rest is not read${cause}`,
-    );
-  }
+  const willFail = fit.invalid >= 0.5 && given.onInvalid !== 'null';
+  const tooFew = fit.invalid > MAX_INVALID_SHARE && fit.judged.length < 8;
+  if (fit.fits || meant || willFail || tooFew) return undefined;
+  return causedBy('misfit', 'the copybook may not fit this file', describeMisfit(records, rules, fit));
+}
+
+function otherLength(best: Candidate, sample: Sample): Problem | undefined {
+  const { dataset, rules, records } = best;
+  const { layout } = rules.lookup;
+  const length = fullLength(dataset, layout);
+  if (dataset.recordLength && dataset.recordLength !== length && /^(F|text)/.test(dataset.recordFormat))
+    return { code: 'length', cause: `the layout has ${length} bytes and the records have ${dataset.recordLength}` };
+  const longest = records.reduce((most, record) => Math.max(most, record.length), 0);
+  if (longest <= maxLength(layout)) return undefined;
+  const isUtf8 = rules.page.family === 'ascii' && pageOf(best, sample).pages[0] === 'utf-8';
+  return {
+    code: 'length',
+    cause: `the layout has ${maxLength(layout)} bytes and some records have up to ${longest}; the rest is not read`,
+    remedy: isUtf8
+      ? 'In UTF-8 an accented letter takes two bytes and moves the fields after it: convert the file to an 8-bit page.'
+      : undefined,
+  };
+}
+
+function shortRecords(best: Candidate): Problem | undefined {
   const short = neverReached(best);
-  if (short) {
-    const { item, longest } = short;
-    add(
-      'short-records',
-      `no sampled record has over ${longest} of the layout's ${maxLength(layout)} bytes, so ${item.name} and all after it are empty`,
-      item.name,
-    );
-  }
-  if (dataset.reserveMax && !given.reserveMax) {
-    add(
-      'reserve-max',
-      'the values fit only if OCCURS DEPENDING ON arrays take their greatest size, so --reserve-max was assumed',
-    );
-  }
-  const stray = (dataset.fileSuffix ?? 0) - (given.fileSuffix ?? 0);
-  if (stray)
-    add(
-      'stray-bytes',
-      `a line end or Ctrl-Z follows the last record, so --file-suffix ${dataset.fileSuffix} was assumed`,
-    );
-  if (!given.codepage && rules.page.family === 'ebcdic') {
-    const { pages, evidence } = pageOf(best, sample);
-    if (!pages.includes('037'))
-      add(
-        'codepage',
-        `the text is read as code page 037, but ${pages.join(' or ')} is likelier: ${evidence}.\n  Ask which page it is, and give --codepage.`,
-      );
-  }
-  const unchecked = ![...walk(layout.records)].some(({ storage }) => storage?.kind === 'packed');
-  if (
-    !given.codepage &&
-    rules.page.family === 'ascii' &&
-    dataset.recordFormat === 'text' &&
-    unchecked &&
-    layout.records.some(hasBinary)
-  ) {
-    add(
-      'binary-in-text',
-      'the file is ASCII lines, yet the copybook has binary fields. If it came from a mainframe as text, they are wrong.\n  Transfer it again in binary mode, or give --codepage if it was written this way.',
-    );
-  }
-  return findings;
+  if (!short) return undefined;
+  const { item, longest } = short;
+  return {
+    code: 'short-records',
+    cause: `no sampled record has over ${longest} of the layout's ${maxLength(best.rules.lookup.layout)} bytes, so ${item.name} and all after it are empty`,
+    field: item.name,
+  };
+}
+
+function assumedReserveMax({ dataset }: Candidate, given: Options): Problem | undefined {
+  if (!dataset.reserveMax || given.reserveMax) return undefined;
+  return {
+    code: 'reserve-max',
+    cause: 'the values fit only if OCCURS DEPENDING ON arrays take their greatest size, so --reserve-max was assumed',
+  };
+}
+
+function strayBytes({ dataset }: Candidate, given: Options): Problem | undefined {
+  if ((dataset.fileSuffix ?? 0) === (given.fileSuffix ?? 0)) return undefined;
+  return {
+    code: 'stray-bytes',
+    cause: `a line end or Ctrl-Z follows the last record, so --file-suffix ${dataset.fileSuffix} was assumed`,
+  };
+}
+
+function likelierPage(best: Candidate, sample: Sample, given: Options): Problem | undefined {
+  if (given.codepage || best.rules.page.family !== 'ebcdic') return undefined;
+  const { pages, evidence, example } = pageOf(best, sample);
+  if (pages.includes('037')) return undefined;
+  return {
+    code: 'codepage',
+    cause: `the text is read as code page 037, but ${pages.join(' or ')} is likelier: ${evidence}`,
+    samples: example ? [example] : undefined,
+    remedy: 'Ask which page it is, and give --codepage.',
+  };
+}
+
+function binaryInText({ dataset, rules }: Candidate, given: Options): Problem | undefined {
+  const { records } = rules.lookup.layout;
+  const asciiLines = rules.page.family === 'ascii' && dataset.recordFormat === 'text';
+  // A translated packed number is invalid, and `findDamage` has looked for those.
+  const checked = [...walk(records)].some(({ storage }) => storage?.kind === 'packed');
+  if (given.codepage || !asciiLines || checked || !records.some(hasBinary)) return undefined;
+  return {
+    code: 'binary-in-text',
+    cause:
+      'the file is ASCII lines, yet the copybook has binary fields. If it came from a mainframe as text, they are wrong',
+    remedy: 'Transfer it again in binary mode, or give --codepage if it was written this way.',
+  };
 }
 
 /** The length at which a fixed file repeats, if that is not the layout's. */

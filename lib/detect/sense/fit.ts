@@ -3,8 +3,6 @@ import { type Item, maxLength, walk } from '../../model/layout.js';
 import { spread } from './bytes.js';
 import { Credit, type Flaw, type JudgedRecord, judge, trialOf } from './values.js';
 
-export { framedRecords } from './frames.js';
-
 export interface Fit {
   fits: boolean;
   /** From 0 to 1, and comparable between copybooks. */
@@ -31,7 +29,7 @@ export interface Trouble {
 }
 
 /** Up to this share of invalid records is bad data. More is a bad copybook. */
-const TOLERATED = 0.2;
+export const MAX_INVALID_SHARE = 0.2;
 const JUDGED_BYTES = 64 * 1024;
 
 /** Whether a layout describes these records, judged on their values. */
@@ -61,8 +59,8 @@ export function fitOf(records: readonly Buffer[], rules: DecodeRules, most = 64)
   const mean = judged.reduce((sum, record) => sum + scoreOf(record), 0) / Math.max(1, judged.length);
   const score = judged.length === 0 ? Credit.Empty : mean * (1 - invalid / 2) * (1 - overlong / 4);
   const fits =
-    invalid <= TOLERATED &&
-    overlong <= TOLERATED &&
+    invalid <= MAX_INVALID_SHARE &&
+    overlong <= MAX_INVALID_SHARE &&
     !garbled &&
     !shifted &&
     miscounts.length === 0 &&
@@ -94,7 +92,7 @@ function miscountsOf(judged: JudgedRecord[], rules: DecodeRules): Trouble[] {
     const length = trialOf(rules).measure(bytes, 0, bytes.length);
     return length > 0 && hasData(bytes.subarray(length));
   });
-  if (!longer[0] || longer.length <= 2 * TOLERATED * judged.length) return [];
+  if (!longer[0] || longer.length <= 2 * MAX_INVALID_SHARE * judged.length) return [];
   return [{ item, flaw: 'count', count: longer.length, seen: judged.length, record: longer[0].bytes, at: item.offset }];
 }
 
@@ -136,6 +134,8 @@ function troublesOf(judged: JudgedRecord[]): Trouble[] {
   }
   return [...tallies.values()]
     .flatMap(({ seen, flaws }) => [...flaws.values()].map((trouble) => ({ ...trouble, seen })))
-    .filter(({ flaw, count, seen }) => count > seen * (flaw === 'invalid' || flaw === 'unclaimed' ? TOLERATED : 0.4))
+    .filter(
+      ({ flaw, count, seen }) => count > seen * (flaw === 'invalid' || flaw === 'unclaimed' ? MAX_INVALID_SHARE : 0.4),
+    )
     .sort((a, b) => a.item.offset - b.item.offset);
 }

@@ -6,6 +6,9 @@ import type { Options } from '../../options/options.js';
 /** One way for records to lie end to end, and any stray bytes after the last. */
 export type Choice = Framing & { fileSuffix?: number };
 
+/** The size of a record descriptor word. */
+export const RDW_BYTES = 4;
+
 const ORDERS = ['big', 'little', 'reversed'] as const;
 const ENDS: LineEnd[] = ['crlf', 'lf', 'nl', 'ebcdic-crlf', 'ebcdic-lf', 'cr'];
 /** What editors and DOS tools leave at the end of a file. */

@@ -9,6 +9,7 @@ import { explainUnframed } from '../diagnose/unframed.js';
 import { census } from './bytes.js';
 import { type Candidate, candidatesOf, MARGIN } from './candidates.js';
 import { doubtsOf, pageOf } from './doubts.js';
+import { MAX_INVALID_SHARE } from './fit.js';
 import { fullLength } from './frames.js';
 import { describeFraming, descriptorChoices, flagsOf } from './framings.js';
 import { trialOf } from './values.js';
@@ -21,34 +22,34 @@ export function sense(
   dataset: Options,
   layout: Layout,
 ): { dataset: Options; warnings: Problem[]; misfit?: Problem } {
-  const refuse = (message: string): never => {
-    throw new IronlakeError(`${sample.file}: ${message}`);
+  const refuse = (problem: Problem): never => {
+    throw new IronlakeError({ ...problem, where: sample.file });
   };
   const [bare, given] = withoutMark(sample, dataset);
   const damage = findDamage(bare, given, layout);
-  if (damage) refuse(damage.message);
+  if (damage) refuse(damage);
   if (dataset.cobrix) return { dataset, warnings: [] };
 
   const [best, ...rivals] = bestOf(bare, given, layout);
   if (!best)
     return {
-      dataset: asGiven(bare, given, layout) ?? refuse(explainUnframed(bare, given, layout).message),
+      dataset: asGiven(bare, given, layout) ?? refuse(explainUnframed(bare, given, layout)),
       warnings: [],
     };
   if (rivals.length > 0) refuse(describeTie([best, ...rivals]));
   if (!given.codepage && countsCharacters(best)) {
-    refuse(
-      'its lines fit the copybook in characters but not in bytes: in UTF-8 an accented letter moves the fields after it.\n' +
-        '  Convert it first, say with `iconv -f UTF-8 -t WINDOWS-1252`, or give --codepage utf-8 to count bytes.',
-    );
+    refuse({
+      code: 'record-length',
+      cause:
+        'its lines fit the copybook in characters but not in bytes: in UTF-8 an accented letter moves the fields after it',
+      remedy: 'Convert it first, say with `iconv -f UTF-8 -t WINDOWS-1252`, or give --codepage utf-8 to count bytes.',
+    });
   }
   const misfit =
-    best.fit.invalid > 0.2 && best.records.length > 3 ? explainMisfit(best.records, best.rules) : undefined;
-  return {
-    dataset: settled(best, bare, given),
-    misfit: misfit ? { code: 'misfit', cause: misfit } : undefined,
-    warnings: doubtsOf(best, bare, given).map(({ message }) => ({ code: 'misfit', cause: message })),
-  };
+    best.fit.invalid > MAX_INVALID_SHARE && best.records.length > 3
+      ? explainMisfit(best.records, best.rules)
+      : undefined;
+  return { dataset: settled(best, bare, given), misfit, warnings: doubtsOf(best, bare, given) };
 }
 
 function countsCharacters({ dataset, records, rules }: Candidate): boolean {
@@ -94,9 +95,13 @@ export function bestOf(sample: Sample, given: Options, layout: Layout): Candidat
   return leaders.filter((_, i) => rows.indexOf(rows[i] as string) === i);
 }
 
-export function describeTie(candidates: Candidate[]): string {
-  const lines = candidates.map(({ dataset }) => `${flagsOf(dataset).join(' ')}: ${describeFraming(dataset)}`);
-  return `${candidates.length} readings fit equally well and give different rows.\n  ${lines.join('\n  ')}\n  Give the flags of the right one.`;
+export function describeTie(candidates: Candidate[]): Problem {
+  return {
+    code: 'ambiguous',
+    cause: `${candidates.length} readings fit equally well and give different rows`,
+    details: candidates.map(({ dataset }) => `${flagsOf(dataset).join(' ')}: ${describeFraming(dataset)}`),
+    remedy: 'Give the flags of the right one.',
+  };
 }
 
 export function settled(best: Candidate, sample: Sample, given: Options): Options {

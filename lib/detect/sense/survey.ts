@@ -1,5 +1,6 @@
 import { framerFor } from '../../input/records/framing.js';
 import type { Sample } from '../../input/sample.js';
+import type { Problem } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
 import { findCodePage } from '../../text/codepages.js';
 import { census, isPlainText } from './bytes.js';
@@ -14,7 +15,7 @@ export interface Survey {
   framing?: Choice;
   evidence: string;
   page: PageGuess;
-  findings: { code: string; message: string }[];
+  findings: Problem[];
 }
 
 /** Finds the record format and code page with no copybook. */
@@ -50,9 +51,13 @@ function suspicions({ head }: Sample, { framing }: Found, family: string): Surve
     .subarray(0, 65536)
     .filter((byte) => byte < 9 || byte === 0x0c || (byte > 0x0d && byte < 0x20)).length;
   if (family !== 'ascii' || framing?.recordFormat !== 'text' || signs < 8) return [];
-  const message =
-    'these lines of ASCII hold binary bytes, as after a text-mode transfer of packed numbers.\n  Give --copybook to be sure.';
-  return [{ code: 'binary-in-text', message }];
+  return [
+    {
+      code: 'binary-in-text',
+      cause: 'these lines of ASCII hold binary bytes, as after a text-mode transfer of packed numbers',
+      remedy: 'Give --copybook to be sure.',
+    },
+  ];
 }
 
 /** Where a chain of descriptors starts, when something else comes first. */
