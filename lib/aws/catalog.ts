@@ -34,10 +34,11 @@ export class Catalog {
     const table = (await this.glue.send(new GetTableCommand(request)).catch(ignoreNotFound))?.Table;
     const owner = table?.Parameters?.[PARAMETER.owner];
     if (!table || owner === ownerOf(this.ref)) return table;
-    throw new IronlakeError(
-      `the Glue table ${this.database}.${request.Name} ${owner ? `belongs to the dataset ${owner}` : 'was not made by Ironlake'}\n` +
-        '  Rename the project or the dataset, or delete that table.',
-    );
+    throw new IronlakeError({
+      code: 'catalog',
+      cause: `the Glue table ${this.database}.${request.Name} ${owner ? `belongs to the dataset ${owner}` : 'was not made by Ironlake'}`,
+      remedy: 'Rename the project or the dataset, or delete that table.',
+    });
   }
 
   async catchUp(name: string): Promise<void> {
@@ -61,10 +62,11 @@ export class Catalog {
     const table = ledger.tables.find((one) => one.name === name) as LedgerTable;
     const shown = Number(found?.Parameters?.[PARAMETER.sequence] ?? table.since);
     if (found && shown > table.since && loads[shown - 1]?.id !== found.Parameters?.[PARAMETER.load]) {
-      throw new IronlakeError(
-        `the Glue table ${this.database}.${found.Name} shows a load that is not in ${this.lake.url(ledgerKey(this.ref))}\n` +
-          "  Restore the ledger's last version, or delete the table. Then start the load again.",
-      );
+      throw new IronlakeError({
+        code: 'catalog',
+        cause: `the Glue table ${this.database}.${found.Name} shows a load that is not in ${this.lake.url(ledgerKey(this.ref))}`,
+        remedy: "Restore the ledger's last version, or delete the table. Then start the load again.",
+      });
     }
     if (shown === loads.length) return true;
 

@@ -20,17 +20,20 @@ export async function findDeployment(stack: string): Promise<Deployment> {
     .send(new DescribeStacksCommand({ StackName: stack }))
     .catch((error: Error) => {
       if (error.name !== 'ValidationError') throw refused(`read the stack ${stack}`, error);
-      throw new IronlakeError(
-        `there is no stack ${printable(stack)} in this account and Region\n` +
-          '  Run `npx cdk deploy --all`, or name the stack with --stack.',
-      );
+      throw new IronlakeError({
+        code: 'aws',
+        cause: `there is no stack ${printable(stack)} in this account and Region`,
+        remedy: 'Run `npx cdk deploy --all`, or name the stack with --stack.',
+      });
     });
   const output = (key: string): string => {
     const value = Stacks?.[0]?.Outputs?.find(({ OutputKey }) => OutputKey === key)?.OutputValue;
     if (value) return value;
-    throw new IronlakeError(
-      `the stack ${stack} has no output ${key}\n  Name the stack that holds the pipeline with --stack, once it is deployed.`,
-    );
+    throw new IronlakeError({
+      code: 'aws',
+      cause: `the stack ${stack} has no output ${key}`,
+      remedy: 'Name the stack that holds the pipeline with --stack, once it is deployed.',
+    });
   };
   return Object.fromEntries(Object.entries(OUTPUTS).map(([name, key]) => [name, output(key)])) as Deployment;
 }
@@ -56,8 +59,9 @@ export function sender({ landingBucket }: Deployment): (item: Item) => Promise<s
 export function refused(action: string, error: unknown): IronlakeError {
   // A refused connection arrives with a code and no message.
   const cause = messageOf(error) || (error as NodeJS.ErrnoException).code;
-  return new IronlakeError(
-    `could not ${printable(action)}: ${cause}\n` +
-      '  Check your AWS credentials, their permissions and AWS_REGION. With no account, try `npm run local`.',
-  );
+  return new IronlakeError({
+    code: 'aws',
+    cause: `could not ${printable(action)}: ${cause}`,
+    remedy: 'Check your AWS credentials, their permissions and AWS_REGION. With no account, try `npm run local`.',
+  });
 }

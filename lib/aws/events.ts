@@ -84,8 +84,9 @@ export function parseEvent<T>(schema: z.ZodType<T>, event: unknown): T {
   const parsed = schema.safeParse(event);
   if (parsed.success) return parsed.data;
   const problems = parsed.error.issues.map(({ path, message }) => `${path.join('.') || 'event'}: ${message}`);
-  throw new IronlakeError(
-    `the step's input is not valid (${problems.join('; ')})\n` +
-      '  Start the state machine with {"key": "data/PROJECT/DATASET/FILE"}.',
-  );
+  throw new IronlakeError({
+    code: 'option',
+    cause: `the step's input is not valid (${problems.join('; ')})`,
+    remedy: 'Start the state machine with {"key": "data/PROJECT/DATASET/FILE"}.',
+  });
 }

@@ -1,6 +1,6 @@
 // The wording of a failed load, shared by alerts and the command line.
 import { LOAD_FAILED } from '../cloud-contract.js';
-import { printable } from '../model/problem.js';
+import { describe, printable } from '../model/problem.js';
 
 /** The step's own message. A function's error arrives as JSON; the service's own errors are plain text. */
 export function causeOf(error: string | undefined, cause?: string | null): string {
@@ -17,7 +17,9 @@ export function whyFailed({ status, error, cause }: { status?: string; error?: s
   return status === 'FAILED' && message ? message : [status, message].filter(Boolean).join(': ');
 }
 
-export const withExecution = (message: string, arn: string): string => `${message}\n  Execution: ${arn}`;
+/** Step Functions keeps only a failure's text, so that is all there is to add to. */
+export const withExecution = (message: string, arn: string): string =>
+  describe({ code: 'other', cause: message, details: [`Execution: ${arn}`] });
 
 /** What an execution's input is about: a data file's key, or `spark/PROJECT/SOURCE` for a run of Spark alone. */
 export function subjectOf({ key, project, source = 'tables' }: Record<string, unknown>): string {

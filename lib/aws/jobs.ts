@@ -37,9 +37,11 @@ export async function checkJobOwner(glue: GlueClient, name: string, folder: stri
   const manifest = found?.Job?.DefaultArguments?.['--manifest'] ?? '';
   // Jobs outlive their stack, so the bucket may be an earlier one.
   if (!found?.Job || manifest.replace(/^s3:\/\/[^/]+\//, '').startsWith(folder)) return;
-  throw new IronlakeError(
-    `the Glue job ${name} is not this dataset's\n  Rename the project or the dataset, or delete that job.`,
-  );
+  throw new IronlakeError({
+    code: 'catalog',
+    cause: `the Glue job ${name} is not this dataset's`,
+    remedy: 'Rename the project or the dataset, or delete that job.',
+  });
 }
 
 /** Creates or updates the job that checks a dataset's latest load. */

@@ -28,10 +28,12 @@ export function datasetOf(key: string): DatasetRef {
   if (key.startsWith(LANDING.data) && NAME.test(project) && NAME.test(dataset) && file.join('/') !== '') {
     return { project, dataset };
   }
-  throw new IronlakeError(
-    `${printable(key)}: this key names no dataset\n` +
-      `  Upload to ${LANDING.data}PROJECT/DATASET/FILE, with only letters, digits and _ in PROJECT and DATASET.`,
-  );
+  throw new IronlakeError({
+    code: 'option',
+    where: printable(key),
+    cause: 'this key names no dataset',
+    remedy: `Upload to ${LANDING.data}PROJECT/DATASET/FILE, with only letters, digits and _ in PROJECT and DATASET.`,
+  });
 }
 
 /** A key as it would have been before an event form-encoded it. */
@@ -48,10 +50,12 @@ export function projectFileKey(project: string, path: string): string {
   const slashed = path.replaceAll('\\', '/');
   const key = posix.join(projectFolder(project), slashed);
   if (!posix.isAbsolute(slashed) && `${key}/`.startsWith(projectFolder(project))) return key;
-  throw new IronlakeError(
-    `${projectKey(project)}: ${printable(path)} is outside the project's folder\n` +
-      `  Put the file under ${projectFolder(project)}, or use \`ironlake upload\`, which does so.`,
-  );
+  throw new IronlakeError({
+    code: 'project',
+    where: projectKey(project),
+    cause: `${printable(path)} is outside the project's folder`,
+    remedy: `Put the file under ${projectFolder(project)}, or use \`ironlake upload\`, which does so.`,
+  });
 }
 
 /** The name of a data file within its dataset's folder. */

@@ -57,10 +57,18 @@ export class Busy extends Error {
 export async function readLedger(lake: S3Store, ref: DatasetRef): Promise<{ ledger: Ledger; etag: string }> {
   const found = await lake.getTagged<Ledger>(ledgerKey(ref));
   if (found?.value.version === 1) return { ledger: found.value, etag: found.etag };
-  const problem = found
-    ? `has the version ${found.value.version}, which this Ironlake does not read\n  Upgrade Ironlake.`
-    : 'is missing\n  Restore its last version, then start the load again.';
-  throw new IronlakeError(`${lake.url(ledgerKey(ref))} ${problem}`);
+  const url = lake.url(ledgerKey(ref));
+  if (!found)
+    throw new IronlakeError({
+      code: 'missing-file',
+      cause: `${url} is missing`,
+      remedy: 'Restore its last version, then start the load again.',
+    });
+  throw new IronlakeError({
+    code: 'manifest',
+    cause: `${url} has the version ${found.value.version}, which this Ironlake does not read`,
+    remedy: 'Upgrade Ironlake.',
+  });
 }
 
 /** Reads the ledger, making an empty one for a new dataset. */
@@ -88,23 +96,25 @@ export async function needsLoading(ledger: Ledger, claim: Claim, landing: S3Stor
 export function evolvedTables(ledger: Ledger, claim: Claim): LedgerTable[] {
   const { mode, schemaChange, source } = claim;
   if ((ledger.mode ?? mode) !== mode) {
-    throw new IronlakeError(
-      `${printable(source.key)}: the dataset's mode is now ${mode}, but its tables were loaded as ${ledger.mode}\n` +
-        '  Change the mode back, or load into a dataset with a new name.',
-    );
+    throw new IronlakeError({
+      code: 'schema-change',
+      where: printable(source.key),
+      cause: `the dataset's mode is now ${mode}, but its tables were loaded as ${ledger.mode}`,
+      remedy: 'Change the mode back, or load into a dataset with a new name.',
+    });
   }
   const mayReplace = mode === 'snapshot' && schemaChange === 'replace';
   const found = ledger.tables.flatMap((old) => (mayReplace || old.retired ? [] : tableObstacles(old, claim)));
   if (found.length > 0) {
     const more = found.length > SHOWN_OBSTACLES ? [`and ${found.length - SHOWN_OBSTACLES} more`] : [];
     const remedy = mode === 'snapshot' ? 'set `schemaChange: replace`' : 'load into a dataset with a new name';
-    throw new IronlakeError(
-      [
-        `${printable(source.key)}: its columns do not fit the table, which was left as it is`,
-        ...[...found.slice(0, SHOWN_OBSTACLES), ...more].map((line) => `  ${line}`),
-        `Correct the copybook, or ${remedy}.`,
-      ].join('\n  '),
-    );
+    throw new IronlakeError({
+      code: 'schema-change',
+      where: printable(source.key),
+      cause: 'its columns do not fit the table, which was left as it is',
+      details: [...found.slice(0, SHOWN_OBSTACLES), ...more].map((line) => `  ${line}`),
+      remedy: `Correct the copybook, or ${remedy}.`,
+    });
   }
   const since = (name: string): number => ledger.tables.find((old) => old.name === name)?.since ?? ledger.loads.length;
   const gone = ledger.tables.filter((old) => !claim.tables.some(({ name }) => name === old.name));
@@ -137,10 +147,12 @@ export async function publish(
     if (ledger.loads.some((entry) => entry.id === id)) return;
     if (!(await needsLoading(ledger, claim, landing))) return;
     if (!(Date.now() - plannedAt(id) < LIFETIME.publishable * DAY)) {
-      throw new IronlakeError(
-        `${printable(source.key)}: its load began over ${LIFETIME.publishable} days ago, and its parts may have been swept\n` +
-          '  Start the load again.',
-      );
+      throw new IronlakeError({
+        code: 'limit',
+        where: printable(source.key),
+        cause: `its load began over ${LIFETIME.publishable} days ago, and its parts may have been swept`,
+        remedy: 'Start the load again.',
+      });
     }
     const loads = [...ledger.loads, { id, identity, source, counts }];
     const next: Ledger = { ...ledger, mode, tables: evolvedTables(ledger, claim), loads };

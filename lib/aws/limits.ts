@@ -24,8 +24,10 @@ export function checkUnsplitSize({ splittable, dataset, source }: Plan): void {
   const [kind, remedy] = gzip
     ? ['a gzip file', 'Upload it uncompressed']
     : ["a file with Cobrix's segment ids", 'Use `split` and `parent` instead'];
-  throw new IronlakeError(
-    `${printable(source.key)}: ${kind} is read by one function, which takes up to ${most} GiB, and this has ${source.size} bytes\n` +
-      `  ${remedy}, or run \`ironlake convert\`, which has no limit.`,
-  );
+  throw new IronlakeError({
+    code: 'limit',
+    where: printable(source.key),
+    cause: `${kind} is read by one function, which takes up to ${most} GiB, and this has ${source.size} bytes`,
+    remedy: `${remedy}, or run \`ironlake convert\`, which has no limit.`,
+  });
 }

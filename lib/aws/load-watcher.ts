@@ -5,6 +5,7 @@ import {
   ListExecutionsCommand,
   SFNClient,
 } from '@aws-sdk/client-sfn';
+import { describe } from '../model/problem.js';
 import { refused } from './deployment.js';
 import type { LoadResult } from './events.js';
 import { jsonObject, whyFailed, withExecution } from './failure.js';
@@ -64,10 +65,8 @@ export class LoadWatcher {
       }
       if (Date.now() < deadline) continue;
       for (const upload of unstarted) {
-        yield [
-          upload,
-          { error: `${upload.key} started no load\n  Check that the pipeline's EventBridge rule is enabled.` },
-        ];
+        const remedy = "Check that the pipeline's EventBridge rule is enabled.";
+        yield [upload, { error: describe({ code: 'aws', cause: `${upload.key} started no load`, remedy }) }];
       }
       unstarted.clear();
     }

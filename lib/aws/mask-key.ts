@@ -23,14 +23,18 @@ async function readSecret(SecretId: string): Promise<string> {
     .send(new GetSecretValueCommand({ SecretId }))
     .catch((error: Error) => {
       if (!REFUSALS.includes(error.name)) throw error;
-      throw new IronlakeError(
-        `${SecretId}: the mask key cannot be read (${messageOf(error)})\n` +
-          '  Check that the secret exists, and that its KMS key lets this function decrypt.',
-      );
+      throw new IronlakeError({
+        code: 'mask-key',
+        where: SecretId,
+        cause: `the mask key cannot be read (${messageOf(error)})`,
+        remedy: 'Check that the secret exists, and that its KMS key lets this function decrypt.',
+      });
     });
   if (SecretString.length >= SHORTEST) return SecretString;
-  throw new IronlakeError(
-    `${SecretId}: the mask key is too short to keep hashed values secret\n` +
-      `  Store at least ${SHORTEST} random characters in it, as plain text.`,
-  );
+  throw new IronlakeError({
+    code: 'mask-key',
+    where: SecretId,
+    cause: 'the mask key is too short to keep hashed values secret',
+    remedy: `Store at least ${SHORTEST} random characters in it, as plain text.`,
+  });
 }

@@ -27,9 +27,12 @@ export async function lakeOutputs(
     throw refused(`read ${address}`, error);
   });
   if (folders.length === 0)
-    throw new IronlakeError(
-      `${printable(address)}: there is no load here\n  Give s3://LAKE/${LAKE.bronze}PROJECT, with or without a dataset and a load after it.`,
-    );
+    throw new IronlakeError({
+      code: 'missing-file',
+      where: printable(address),
+      cause: 'there is no load here',
+      remedy: `Give s3://LAKE/${LAKE.bronze}PROJECT, with or without a dataset and a load after it.`,
+    });
   const outputs: Output[] = [];
   for (const folder of folders) {
     for (const dataset of (await lake.getJson<Manifest>(folder + MANIFEST_FILE)).datasets) {

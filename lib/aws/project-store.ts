@@ -14,9 +14,12 @@ export async function readProject(landing: S3Store, name: string): Promise<Proje
   const key = projectKey(name);
   const bytes = await landing.get(key, MAX_PROJECT_BYTES);
   if (bytes) return parseProject(bytes, key);
-  throw new IronlakeError(
-    `${landing.url(key)}: there is no such project\n  Upload the project and its copybooks, then start the load again.`,
-  );
+  throw new IronlakeError({
+    code: 'missing-file',
+    where: landing.url(key),
+    cause: 'there is no such project',
+    remedy: 'Upload the project and its copybooks, then start the load again.',
+  });
 }
 
 /** A dataset of an uploaded project, with keys for paths. */
@@ -26,15 +29,22 @@ export function datasetIn({ datasets }: Project, landing: S3Store, ref: DatasetR
   if (dataset) return { ...mapPaths({ ...dataset, data: '.' }, (path) => projectFileKey(ref.project, path)), data };
   const names = datasets.map(({ name }) => name);
   const remedy = suggest(ref.dataset, names, 'Add it to the project, then start the load again.');
-  throw new IronlakeError(`${landing.url(key)}: there is no dataset ${ref.dataset}\n  ${remedy}`);
+  throw new IronlakeError({
+    code: 'project',
+    where: landing.url(key),
+    cause: `there is no dataset ${ref.dataset}`,
+    remedy,
+  });
 }
 
 /** All that an uploaded project can reach: texts in its own folder, and one version of the file being loaded. */
 export function projectStore(landing: S3Store, project: string, data: string, { size, version }: ObjectInfo): Store {
   const refuse = (key: string): never => {
-    throw new IronlakeError(
-      `${printable(key)} is outside the project's folder\n  Put the file under ${projectFolder(project)}.`,
-    );
+    throw new IronlakeError({
+      code: 'file-access',
+      cause: `${printable(key)} is outside the project's folder`,
+      remedy: `Put the file under ${projectFolder(project)}.`,
+    });
   };
   const within = (key: string): string =>
     key.startsWith(projectFolder(project)) && !key.split(/[\\/]/).includes('..') ? key : refuse(key);

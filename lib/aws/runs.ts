@@ -113,11 +113,17 @@ export class Runs {
       }
     }
     if (found.length === 1) return found[0] as string;
-    throw new IronlakeError(
-      found.length > 1
-        ? `${found.length} runs start with ${printable(id)}\n  Give more of the id: \`ironlake runs --json\` shows it whole.`
-        : `there is no run ${printable(id)}\n  Give an id from \`ironlake runs\`, or a file's key: ${LANDING.data}PROJECT/DATASET/FILE.`,
-    );
+    if (found.length > 1)
+      throw new IronlakeError({
+        code: 'option',
+        cause: `${found.length} runs start with ${printable(id)}`,
+        remedy: 'Give more of the id: `ironlake runs --json` shows it whole.',
+      });
+    throw new IronlakeError({
+      code: 'option',
+      cause: `there is no run ${printable(id)}`,
+      remedy: `Give an id from \`ironlake runs\`, or a file's key: ${LANDING.data}PROJECT/DATASET/FILE.`,
+    });
   }
 
   private async *pages(statusFilter?: ExecutionStatus): AsyncIterable<ExecutionListItem[]> {

@@ -58,10 +58,12 @@ export class S3Store implements Store {
     const object = await this.client.send(new GetObjectCommand(this.at(key))).catch(ignoreMissing);
     if (!object || (object.ContentLength ?? 0) <= most) return object?.Body?.transformToByteArray();
     (object.Body as Readable).destroy();
-    throw new IronlakeError(
-      `${printable(this.url(key))}: its ${object.ContentLength} bytes are more than the ${most} allowed here\n` +
-        '  Check that this is not a data file.',
-    );
+    throw new IronlakeError({
+      code: 'limit',
+      where: printable(this.url(key)),
+      cause: `its ${object.ContentLength} bytes are more than the ${most} allowed here`,
+      remedy: 'Check that this is not a data file.',
+    });
   }
 
   async open(key: string, { start, end, version }: { start: number; end: number; version: string }): Promise<Reader> {
@@ -73,10 +75,12 @@ export class S3Store implements Store {
       // The same ETag means the same bytes, so the version's id is needed only once the key has moved on.
       const object = (await get()) ?? (versionId ? await get(versionId) : undefined);
       if (!object) {
-        throw new IronlakeError(
-          `${printable(this.url(key))}: the file was replaced or deleted while it was being loaded\n` +
-            '  A replacement starts a load of its own; otherwise upload the file again.',
-        );
+        throw new IronlakeError({
+          code: 'file-changed',
+          where: printable(this.url(key)),
+          cause: 'the file was replaced or deleted while it was being loaded',
+          remedy: 'A replacement starts a load of its own; otherwise upload the file again.',
+        });
       }
       const body = object.Body as Readable;
       if (object.ContentLength === to - from) return body;
@@ -163,7 +167,11 @@ export class S3Store implements Store {
   async getJson<T>(key: string): Promise<T> {
     const bytes = await this.get(key);
     if (!bytes)
-      throw new IronlakeError(`${this.url(key)} is missing\n  It expired or was deleted: start the load again.`);
+      throw new IronlakeError({
+        code: 'missing-file',
+        cause: `${this.url(key)} is missing`,
+        remedy: 'It expired or was deleted: start the load again.',
+      });
     return JSON.parse(new TextDecoder().decode(bytes));
   }
 

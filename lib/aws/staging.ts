@@ -45,9 +45,12 @@ export function stage(project: Project, projectFile: string, texts: string[]): S
 function cloudName(name: string, projectFile: string): string {
   const words = name.toLowerCase().match(/[a-z0-9]+/g);
   if (words) return words.join('_');
-  throw new IronlakeError(
-    `${projectFile}: the project's name has no letter or digit for its tables\n  Add \`name: bank\`, say.`,
-  );
+  throw new IronlakeError({
+    code: 'project',
+    where: projectFile,
+    cause: "the project's name has no letter or digit for its tables",
+    remedy: 'Add `name: bank`, say.',
+  });
 }
 
 function commonFolder(folder: string, file: string): string {

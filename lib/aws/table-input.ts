@@ -34,7 +34,7 @@ export function checkCatalogLimits({ project }: DatasetRef, { tables, mode }: Cl
   for (const table of tables) {
     const name = catalogName(project, table.name);
     const refuse = (cause: string, remedy: string): never => {
-      throw new IronlakeError(`the Glue table ${name} cannot be made: ${cause}\n  ${remedy}`);
+      throw new IronlakeError({ code: 'catalog', cause: `the Glue table ${name} cannot be made: ${cause}`, remedy });
     };
     if (name.length > MAX_TABLE_NAME)
       refuse(`its name has over ${MAX_TABLE_NAME} characters`, "Shorten the project's or the dataset's name.");

@@ -21,7 +21,12 @@ const NUMERIC = /^(U?(TINY|SMALL|BIG|HUGE)?INT(EGER)?|FLOAT|DOUBLE|DECIMAL\([\d,
 /** `ironlake query`: SQL over an output folder. */
 export async function query(folder: string, sql: string, { format, chart, kind, title }: Flags): Promise<number> {
   if (chart && !/\.(svg|html?)$/i.test(chart))
-    throw new UsageError(`--chart ${chart}: a chart is SVG or HTML\n  End its name in .svg or .html.`);
+    throw new UsageError({
+      code: 'option',
+      where: `--chart ${chart}`,
+      cause: 'a chart is SVG or HTML',
+      remedy: 'End its name in .svg or .html.',
+    });
   const views = viewsOf(folder);
   const kept: (string | null)[][] = [];
   let [names, types, rows]: [string[], string[], number] = [[], [], 0];
@@ -42,9 +47,10 @@ export async function query(folder: string, sql: string, { format, chart, kind, 
       if (!process.stdout.write(text)) await once(process.stdout, 'drain');
     }
   }).catch((error) => {
-    throw error instanceof IronlakeError && error.message.startsWith('Catalog Error: Table')
-      ? new IronlakeError(`${error.message.split('\n')[0]}\n  The tables are ${[...views.keys()].join(', ')}.`)
-      : error;
+    if (!(error instanceof IronlakeError) || error.code !== 'unknown-field') throw error;
+    // DuckDB's own hint may name one of its system tables, so the list of ours replaces it.
+    const { code, cause } = error.problem;
+    throw new IronlakeError({ code, cause, remedy: `The tables are ${[...views.keys()].join(', ')}.` });
   });
   const numeric = types.map((type) => NUMERIC.test(type));
   if (format === 'json') process.stdout.write('\n]\n');

@@ -24,8 +24,14 @@ const MILLISECONDS: Record<string, number> = { m: 60_000, h: 3_600_000, d: 86_40
 export async function runs(flags: Flags): Promise<number> {
   const { stack = DEFAULT_STACK, project, dataset, limit = 20, json, again, wait } = flags;
   const stray = again !== undefined && FILTERS.find((name) => flags[name] !== undefined);
-  if (stray) throw new UsageError(`--${stray} chooses runs to list, and --again starts one\n  Leave one of them out.`);
-  if (wait && again === undefined) throw new UsageError('--wait has nothing to wait for\n  Add --again RUN.');
+  if (stray)
+    throw new UsageError({
+      code: 'option',
+      cause: `--${stray} chooses runs to list, and --again starts one`,
+      remedy: 'Leave one of them out.',
+    });
+  if (wait && again === undefined)
+    throw new UsageError({ code: 'option', cause: '--wait has nothing to wait for', remedy: 'Add --again RUN.' });
   const filter = { project, dataset, limit, status: statusFrom(flags.status), since: dateFrom(flags.since) };
 
   const history = new Runs((await findDeployment(stack)).stateMachine);
@@ -66,9 +72,11 @@ const errorOf = (run: Run): string =>
 
 function statusFrom(text?: string): Status | undefined {
   if (text === undefined || Object.hasOwn(STATUSES, text)) return text as Status | undefined;
-  throw new UsageError(
-    `--status ${printable(text)} is not a status\n  Give one of ${Object.keys(STATUSES).join(', ')}.`,
-  );
+  throw new UsageError({
+    code: 'option',
+    cause: `--status ${printable(text)} is not a status`,
+    remedy: `Give one of ${Object.keys(STATUSES).join(', ')}.`,
+  });
 }
 
 function dateFrom(text?: string): Date | undefined {
@@ -78,7 +86,9 @@ function dateFrom(text?: string): Date | undefined {
   const day = new Date(text);
   // The round trip refuses 30 February, which Date would take for March.
   if (day.toJSON()?.slice(0, 10) === text) return day;
-  throw new UsageError(
-    `--since ${printable(text)} is not a time\n  Give an age such as 30m, 12h or 7d, or a day in UTC such as 2026-01-31.`,
-  );
+  throw new UsageError({
+    code: 'option',
+    cause: `--since ${printable(text)} is not a time`,
+    remedy: 'Give an age such as 30m, 12h or 7d, or a day in UTC such as 2026-01-31.',
+  });
 }

@@ -15,7 +15,12 @@ export async function schema(file: string, flags: SchemaOptions): Promise<number
   const store = new FileStore('.');
   const text = await readText(file, store);
   if (text === undefined)
-    throw new IronlakeError(`${file}: there is no such file.\n  Check the path and its letter case.`);
+    throw new IronlakeError({
+      code: 'missing-file',
+      where: file,
+      cause: 'there is no such file',
+      remedy: 'Check the path and its letter case.',
+    });
   if (from === 'copybook') {
     const dataset = datasetFromFlags({ name: 'table', ...shaping, copybook: file, data: file });
     options.members = (await loadLayout(dataset, store)).texts;

@@ -19,18 +19,30 @@ interface Flags {
 export async function spark(file: string, { out, source, jar = [] }: Flags): Promise<number> {
   const project = await withSparkGold(readProject(file), new FileStore('.'), (message) => complain('warning', message));
   if (!usesSpark(project))
-    throw new IronlakeError(
-      `${file}: there is nothing for Spark to do\n  Add \`silver\`, \`gold\` or \`sources\`: see docs/medallion.md.`,
-    );
+    throw new IronlakeError({
+      code: 'project',
+      where: file,
+      cause: 'there is nothing for Spark to do',
+      remedy: 'Add `silver`, `gold` or `sources`: see docs/medallion.md.',
+    });
   const known = Object.keys(project.sources ?? {});
   const sources = source?.map((name) => name.toLowerCase()) ?? known;
   const unknown = sources.find((name) => !known.includes(name));
   if (unknown)
-    throw new UsageError(
-      `${file}: there is no source ${unknown}\n  ${suggest(unknown, known, 'Add it under `sources`.')}`,
-    );
+    throw new UsageError({
+      code: 'option',
+      where: file,
+      cause: `there is no source ${unknown}`,
+      remedy: suggest(unknown, known, 'Add it under `sources`.'),
+    });
   const missing = jar.find((path) => !existsSync(path));
-  if (missing) throw new UsageError(`--jar ${missing}: there is no such file\n  Check the path.`);
+  if (missing)
+    throw new UsageError({
+      code: 'missing-file',
+      where: `--jar ${missing}`,
+      cause: 'there is no such file',
+      remedy: 'Check the path.',
+    });
 
   const converted = project.datasets.length === 0 || (await convert(file, { out })) === 0;
   return (await runSpark(project, out, sources, jar)) && converted ? 0 : 1;

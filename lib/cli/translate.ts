@@ -1,6 +1,6 @@
 import { readText } from '../layouts/index.js';
 import { FileStore } from '../local/file-store.js';
-import { IronlakeError } from '../model/problem.js';
+import { describe, IronlakeError } from '../model/problem.js';
 import { type TranslateOptions, translateSql } from '../sql/translate/index.js';
 import { complain, count } from './terminal.js';
 
@@ -9,7 +9,12 @@ export async function translate(file: string, { from, ddl }: TranslateOptions): 
   const read = async (path: string): Promise<string> => {
     const text = await readText(path, new FileStore('.'));
     if (text === undefined)
-      throw new IronlakeError(`${path}: there is no such file.\n  Check the path and its letter case.`);
+      throw new IronlakeError({
+        code: 'missing-file',
+        where: path,
+        cause: 'there is no such file',
+        remedy: 'Check the path and its letter case.',
+      });
     return text;
   };
   const { output, statements } = await translateSql(await read(file), {
@@ -23,7 +28,7 @@ export async function translate(file: string, { from, ddl }: TranslateOptions): 
   for (const { line, status, warnings, reason, suggestion } of statements) {
     counts[status]++;
     for (const warning of warnings) complain('warning', `${file}:${line}: ${warning}`);
-    if (reason) complain('error', `${file}:${line}: ${reason}\n  ${suggestion}`);
+    if (reason) complain('error', describe({ code: 'sql', where: { file, line }, cause: reason, remedy: suggestion }));
   }
   process.stderr.write(
     `${Object.entries(counts)

@@ -153,7 +153,12 @@ export class IronlakePipeline extends Construct {
 
   private check(name: string, value: string | number, valid: boolean, wanted: string): void {
     if (valid || Token.isUnresolved(value)) return;
-    throw new UsageError(`${this.node.path}: ${name} cannot be ${value}. Give ${wanted}.`);
+    throw new UsageError({
+      code: 'option',
+      where: this.node.path,
+      cause: `${name} cannot be ${value}`,
+      remedy: `Give ${wanted}.`,
+    });
   }
 }
 

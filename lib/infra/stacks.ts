@@ -30,7 +30,8 @@ export function addStacks(app: App): { storageStack: Stack; pipelineStack: Stack
     const value = text(key);
     if (value === undefined) return undefined;
     const [pattern, wanted] = OWN[key];
-    if (!pattern.test(value)) throw new UsageError(`${key} cannot be ${value}. Give ${wanted}.`);
+    if (!pattern.test(value))
+      throw new UsageError({ code: 'option', cause: `${key} cannot be ${value}`, remedy: `Give ${wanted}.` });
     return lookUp(storageStack, key, value);
   };
   const storage = new IronlakeStorage(storageStack, 'Storage', {
@@ -68,7 +69,11 @@ function sourceSettings(app: App, stack: Stack): Pick<IronlakePipelineProps, 'jd
     try {
       return given === undefined ? undefined : schema.parse(typeof given === 'string' ? JSON.parse(given) : given);
     } catch {
-      throw new UsageError(`${key} cannot be ${JSON.stringify(given)}. Give JSON such as ${example}.`);
+      throw new UsageError({
+        code: 'option',
+        cause: `${key} cannot be ${JSON.stringify(given)}`,
+        remedy: `Give JSON such as ${example}.`,
+      });
     }
   };
   const network = read(

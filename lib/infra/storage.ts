@@ -74,10 +74,12 @@ export class IronlakeStorage extends Construct {
     super(scope, id);
     const { databaseName = 'ironlake' } = props;
     if (!Token.isUnresolved(databaseName) && !/^[a-z][a-z0-9_]{0,63}$/.test(databaseName)) {
-      throw new UsageError(
-        `${this.node.path}: Athena cannot use the databaseName "${databaseName}". ` +
-          'Give up to 64 lower-case letters, digits and _, starting with a letter.',
-      );
+      throw new UsageError({
+        code: 'option',
+        where: this.node.path,
+        cause: `Athena cannot use the databaseName "${databaseName}"`,
+        remedy: 'Give up to 64 lower-case letters, digits and _, starting with a letter.',
+      });
     }
 
     // Without this flag access logs are delivered by an ACL, which these buckets refuse, and a user's app may not set it.

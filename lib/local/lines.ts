@@ -14,32 +14,47 @@ export async function* linesOf(path: string): AsyncIterable<string> {
     for (let count = 1; count > 0; ) {
       count = explained(path, () => readSync(file, piece));
       if (!decoder && piece.toString('latin1', 0, 4) === 'PAR1')
-        throw new IronlakeError(`${path}: this is Parquet, not JSON Lines\n  Convert again with --format jsonl.`);
-      const [a, b] = count > 1 ? piece : [1, 1];
-      decoder ??= new TextDecoder(a === 0xff || b === 0 ? 'utf-16le' : a === 0xfe || a === 0 ? 'utf-16be' : 'utf-8', {
-        fatal: true,
-      });
+        throw new IronlakeError({
+          code: 'rows',
+          where: path,
+          cause: 'this is Parquet, not JSON Lines',
+          remedy: 'Convert again with --format jsonl.',
+        });
+      decoder ??= new TextDecoder(encodingOf(piece.subarray(0, count)), { fatal: true });
       let text: string;
       try {
         text = decoder.decode(piece.subarray(0, count), { stream: count > 0 });
       } catch {
         const before = piece.toString('utf8', 0, count).split('\ufffd')[0] as string;
-        throw new IronlakeError(
-          `${path}:${line + before.split('\n').length - 1}: this is not UTF-8 or UTF-16, and may be in a Windows code page\n  Save the file as UTF-8.`,
-        );
+        throw new IronlakeError({
+          code: 'text-encoding',
+          where: { file: path, line: line + before.split('\n').length - 1 },
+          cause: 'this is not UTF-8 or UTF-16, and may be in a Windows code page',
+          remedy: 'Save the file as UTF-8.',
+        });
       }
       // A CR at the end of a piece may be half of a CRLF.
       const lines = text.split(/\r\n|\n|\r(?!$)/);
       lines[0] = rest + lines[0];
       rest = count > 0 ? (lines.pop() as string) : '';
       if (rest.length > MAX_LINE)
-        throw new IronlakeError(
-          `${path}:${line}: the line is over ${MAX_LINE} characters\n  Give one row on each line.`,
-        );
+        throw new IronlakeError({
+          code: 'limit',
+          where: { file: path, line },
+          cause: `the line is over ${MAX_LINE} characters`,
+          remedy: 'Give one row on each line.',
+        });
       line += lines.length;
       yield* lines;
     }
   } finally {
     closeSync(file);
   }
+}
+
+/** UTF-16 shows in its byte order mark, or in the zero byte of an ASCII character. */
+function encodingOf([first, second]: Uint8Array): string {
+  if (second === undefined) return 'utf-8';
+  if (first === 0xff || second === 0) return 'utf-16le';
+  return first === 0xfe || first === 0 ? 'utf-16be' : 'utf-8';
 }

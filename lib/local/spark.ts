@@ -18,11 +18,18 @@ export const localPlaces = (out: string): SparkPlaces => ({
 
 /** Runs the Glue job's own script on a local Spark: the sources named, then silver and gold. True when all went well. */
 export async function runSpark(project: Project, out: string, sources: string[], ownJars: string[]): Promise<boolean> {
-  if (!hasJava()) throw new IronlakeError('Spark needs Java, and there is none\n  Install Java 17, or set JAVA_HOME.');
+  if (!hasJava())
+    throw new IronlakeError({
+      code: 'missing-tool',
+      cause: 'Spark needs Java, and there is none',
+      remedy: 'Install Java 17, or set JAVA_HOME.',
+    });
   if (!installRequirements(PYSPARK)) {
-    throw new IronlakeError(
-      'pyspark could not be installed\n  It needs Python 3.11 or later, with venv and pip. IRONLAKE_TOOLS chooses the folder.',
-    );
+    throw new IronlakeError({
+      code: 'missing-tool',
+      cause: 'pyspark could not be installed',
+      remedy: 'It needs Python 3.11 or later, with venv and pip. IRONLAKE_TOOLS chooses the folder.',
+    });
   }
   const engines = sources.map((name) => project.sources?.[name]?.engine);
   const drivers = engines.flatMap((engine) => (engine === 'db2' ? [] : engine === 'tsql' ? JARS.tsql : JARS.postgres));

@@ -27,16 +27,22 @@ export function parseJson(text: string, file: string): unknown {
   try {
     document = JSON.parse(text);
   } catch (error) {
+    // V8 gives the place only in its message.
     const at = /position (\d+)/.exec(messageOf(error))?.[1];
     const [cause, remedy] = [`this is not JSON: ${messageOf(error)}`, 'Check --from, and that the file is whole.'];
     throw at
       ? errorAtOffset(text, Number(at), file, cause, remedy)
-      : new IronlakeError(`${file}: ${cause}\n  ${remedy}`);
+      : new IronlakeError({ code: 'schema', where: file, cause, remedy });
   }
   let level = [document];
   for (let depth = 0; level.length > 0; depth++) {
     if (depth > MAX_DOCUMENT_DEPTH)
-      throw new IronlakeError(`${file}: it is nested over ${MAX_DOCUMENT_DEPTH} deep\n  Flatten the schema.`);
+      throw new IronlakeError({
+        code: 'limit',
+        where: file,
+        cause: `it is nested over ${MAX_DOCUMENT_DEPTH} deep`,
+        remedy: 'Flatten the schema.',
+      });
     level = level.flatMap((value) => (typeof value === 'object' && value !== null ? Object.values(value) : []));
   }
   return document;
@@ -48,7 +54,17 @@ export function errorAtOffset(text: string, at: number, file: string, cause: str
 }
 
 export function refuse({ file }: Reading, path: string, cause: string, remedy: string): never {
-  throw new IronlakeError(`${file}: ${path}: ${cause}\n  ${remedy}`);
+  throw new IronlakeError({ code: 'schema', where: `${file}: ${path}`, cause, remedy });
+}
+
+export function checkDepth({ file }: Reading, path: string, depth: number): void {
+  if (depth > MAX_DEPTH)
+    throw new IronlakeError({
+      code: 'limit',
+      where: `${file}: ${path}`,
+      cause: `the type is nested over ${MAX_DEPTH} deep`,
+      remedy: 'Flatten it.',
+    });
 }
 
 export const unknownType = (reading: Reading, path: string, name: string): never =>

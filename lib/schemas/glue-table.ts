@@ -23,7 +23,12 @@ export function glueTable(given: Table, name: string, { format, location, warn }
     const field = fields.get(column.Name);
     const path = `${table.name}.${field?.name ?? column.Name}`;
     if (column.Type.length > MAX_COLUMN_TYPE)
-      throw new IronlakeError(`${path}: Glue takes no type of over ${MAX_COLUMN_TYPE} characters\n  Flatten it.`);
+      throw new IronlakeError({
+        code: 'schema',
+        where: path,
+        cause: `Glue takes no type of over ${MAX_COLUMN_TYPE} characters`,
+        remedy: 'Flatten it.',
+      });
     if (column.Comment && column.Comment !== oneLine(field?.comment ?? '', Number.POSITIVE_INFINITY))
       warn(path, `Glue keeps only ${column.Comment.length} characters of its comment`);
     return { ...column, ...(field && columnParameters(field)) };

@@ -9,7 +9,7 @@ export function overrideFor(names: string[], overrides: Record<string, string>):
   try {
     return parseSparkType(overrides[key] as string, `--type ${key}`);
   } catch (error) {
-    throw error instanceof IronlakeError ? new UsageError(error.message) : error;
+    throw error instanceof IronlakeError ? new UsageError({ ...error.problem, code: 'option' }) : error;
   }
 }
 

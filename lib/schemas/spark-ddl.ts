@@ -116,9 +116,12 @@ function needsMapping(type: LogicalType): boolean {
 
 function members(fields: Field[], path: string): Field[] {
   if (fields.length > 0) return fields;
-  throw new IronlakeError(
-    `${path}: it has no fields, and Parquet cannot store that\n  Give it some, or choose another table with --table.`,
-  );
+  throw new IronlakeError({
+    code: 'schema',
+    where: path,
+    cause: 'it has no fields, and Parquet cannot store that',
+    remedy: 'Give it some, or choose another table with --table.',
+  });
 }
 
 const quoted = (name: string): string => `\`${name.replaceAll('`', '``')}\``;

@@ -1,6 +1,15 @@
 import { IronlakeError } from '../model/problem.js';
-import { type Field, type LogicalType, MAX_DEPTH, type Table } from '../model/types.js';
-import { distinct, isMapping, type Mapping, parseJson, type Reading, refuse, unknownType } from './document.js';
+import type { Field, LogicalType, Table } from '../model/types.js';
+import {
+  checkDepth,
+  distinct,
+  isMapping,
+  type Mapping,
+  parseJson,
+  type Reading,
+  refuse,
+  unknownType,
+} from './document.js';
 import { METADATA } from './spark-json.js';
 import { parseSparkType } from './spark-type.js';
 import { withHint } from './ytsaurus/hints.js';
@@ -59,7 +68,7 @@ function readFields(struct: unknown, above: string, depth: number, reading: Read
 }
 
 function readType(json: unknown, path: string, depth: number, reading: Reading): LogicalType {
-  if (depth > MAX_DEPTH) refuse(reading, path, `the type is nested over ${MAX_DEPTH} deep`, 'Flatten it.');
+  checkDepth(reading, path, depth);
   if (typeof json === 'string') return primitive(json, path, reading);
   if (!isMapping(json) || typeof json.type !== 'string') return refuse(reading, path, 'its type is missing', FORM);
   const inner = (key: string): LogicalType => readType(json[key], path, depth + 1, reading);

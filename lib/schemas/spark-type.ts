@@ -28,7 +28,7 @@ export function parseSparkType(text: string, where: string): LogicalType {
   const tokens = text.match(/`(?:[^`]|``)*`|\w+|\S/g) ?? [];
   let at = 0;
   const fail = (cause: string, remedy = 'Write a Spark type, such as string or decimal(18,4).'): never => {
-    throw new IronlakeError(`${where}: ${cause}\n  ${remedy}`);
+    throw new IronlakeError({ code: 'schema', where, cause, remedy });
   };
   const takes = (token: string): boolean => tokens[at] === token && ++at > 0;
   const expect = (token: string): boolean => takes(token) || fail(`${token} is missing in ${text.slice(0, 80)}`);
@@ -48,7 +48,13 @@ export function parseSparkType(text: string, where: string): LogicalType {
     return { name, type: type(depth), nullable: true };
   };
   const type = (depth: number): LogicalType => {
-    if (depth > MAX_DEPTH) fail(`the type is nested over ${MAX_DEPTH} deep`, 'Flatten it.');
+    if (depth > MAX_DEPTH)
+      throw new IronlakeError({
+        code: 'limit',
+        where,
+        cause: `the type is nested over ${MAX_DEPTH} deep`,
+        remedy: 'Flatten it.',
+      });
     const name = next(/^\w/, 'a type').toLowerCase();
     if (name === 'struct' && expect('<')) return { kind: 'struct', fields: list(() => field(depth + 1), '>') };
     if ((name === 'array' || name === 'map') && expect('<')) {

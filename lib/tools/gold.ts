@@ -21,19 +21,33 @@ export async function withSparkGold(project: Project, store: Store, warn: (messa
     if (dialect === 'spark') continue;
     const text = ddl ? await readText(ddl, store) : '';
     if (text === undefined)
-      throw new IronlakeError(`${ddl}: there is no such DDL file.\n  Check the path and its letter case.`);
+      throw new IronlakeError({
+        code: 'missing-file',
+        where: ddl,
+        cause: 'there is no such DDL file',
+        remedy: 'Check the path and its letter case.',
+      });
     const script = await scriptWith(dialect, readDdl(text, { dialect, file: ddl }).tables);
+    script.ddlOption = '`ddl`';
     for (const silver of Object.keys(project.silver ?? {})) {
       const columns = await silverColumns(project, silver, store);
       if (columns) script.define(silver, undefined, { sql: identifier(silver), columns });
     }
     const [statement, ...more] = translateScript(sql, `gold ${name}`, script).statements;
     if (statement?.reason)
-      throw new IronlakeError(
-        `gold ${name}: ${statement.reason}\n  ${statement.suggestion?.replace('--ddl', '`ddl`')}`,
-      );
+      throw new IronlakeError({
+        code: 'sql',
+        where: `gold ${name}`,
+        cause: statement.reason,
+        remedy: statement.suggestion,
+      });
     if (!statement || more.length > 0 || Object.keys(statement.parameters).length > 0)
-      throw new IronlakeError(`gold ${name}: it must be one query, with no variables\n  Correct its SQL.`);
+      throw new IronlakeError({
+        code: 'sql',
+        where: `gold ${name}`,
+        cause: 'it must be one query, with no variables',
+        remedy: 'Correct its SQL.',
+      });
     for (const warning of statement.warnings) warn(`gold ${name}: ${warning}`);
     gold[name] = { sql: statement.sql, dialect: 'spark' };
   }

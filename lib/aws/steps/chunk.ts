@@ -29,17 +29,20 @@ export async function chunkStep(event: unknown, services: Services): Promise<voi
 async function plannedMaskKey(load: Load, { lake, maskKey }: Services): Promise<string> {
   const [key, claim] = await Promise.all([maskKey(), lake.getJson<Claim>(loadKeys(load).claim)]);
   if (maskKeyId(key) === claim.maskKeyId) return key;
-  throw new IronlakeError(
-    `${load.dataset}: the key of its hash masks changed during the load, so its parts would not join\n  Start the load again.`,
-  );
+  throw new IronlakeError({
+    code: 'mask-key',
+    where: load.dataset,
+    cause: 'the key of its hash masks changed during the load, so its parts would not join',
+    remedy: 'Start the load again.',
+  });
 }
 
-/** A Distributed Map tells its parent only that some child failed, so the reason is left in S3. */
+/** A Distributed Map tells its parent only that some child failed, so the problem is left in S3. */
 export async function notingFailure(lake: S3Store, load: Load, work: () => Promise<void>): Promise<void> {
   try {
     await work();
   } catch (error) {
-    if (error instanceof IronlakeError) await lake.putJson(loadKeys(load).failure, error.message);
+    if (error instanceof IronlakeError) await lake.putJson(loadKeys(load).failure, error.problem);
     throw error;
   }
 }

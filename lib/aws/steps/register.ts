@@ -60,9 +60,12 @@ async function committedCounts(lake: S3Store, load: Load): Promise<Entry['counts
   const key = loadKeys(load).manifest;
   const [dataset] = (await lake.getJson<Manifest>(key)).datasets;
   if (dataset?.status !== 'ok') {
-    throw new IronlakeError(
-      `${lake.url(key)}: a failed load cannot be registered\n  Correct its error and load the file again.`,
-    );
+    throw new IronlakeError({
+      code: 'incomplete-load',
+      where: lake.url(key),
+      cause: 'a failed load cannot be registered',
+      remedy: 'Correct its error and load the file again.',
+    });
   }
   const { records, written, rejected, skipped } = dataset;
   return { records, written, rejected, skipped };

@@ -41,10 +41,11 @@ export async function sparkStep(event: unknown, services: Services): Promise<Spa
     return { project, source, job, run, running: true, looks: looks + 1, wait: Math.min(LONGEST_WAIT, 5 + looks) };
   }
   const outcome = UNDER_WAY.includes(state) ? 'is taking too long to wait for' : `ended as ${state}`;
-  throw new IronlakeError(
-    `the Glue job ${job} ${outcome}${JobRun?.ErrorMessage ? `: ${JobRun.ErrorMessage}` : ''}\n` +
-      `  What was loaded is kept. See the log of the run ${run}, correct the cause, and start again with \`ironlake runs --again\`.`,
-  );
+  throw new IronlakeError({
+    code: 'spark',
+    cause: `the Glue job ${job} ${outcome}${JobRun?.ErrorMessage ? `: ${JobRun.ErrorMessage}` : ''}`,
+    remedy: `What was loaded is kept. See the log of the run ${run}, correct the cause, and start again with \`ironlake runs --again\`.`,
+  });
 }
 
 async function start({ project: name, source, loaded }: SparkEvent, services: Services): Promise<SparkProgress> {
@@ -52,9 +53,12 @@ async function start({ project: name, source, loaded }: SparkEvent, services: Se
   const project = await readProject(landing, name);
   const sources = Object.keys(project.sources ?? {});
   if (source !== undefined && !sources.includes(source)) {
-    throw new IronlakeError(
-      `${landing.url(projectKey(name))}: there is no source ${source}\n  ${suggest(source, sources, 'Add it under `sources`.')}`,
-    );
+    throw new IronlakeError({
+      code: 'project',
+      where: landing.url(projectKey(name)),
+      cause: `there is no source ${source}`,
+      remedy: suggest(source, sources, 'Add it under `sources`.'),
+    });
   }
 
   const spec = await putSpec(name, project, services);

@@ -9,10 +9,12 @@ export function withHint(type: LogicalType, given: string, where: string): Logic
   const hint = OLD_NAMES.get(given) ?? given;
   const fitting = hintsFor(type);
   if (fitting.includes(hint)) return { ...type, hint };
-  throw new IronlakeError(
-    `${where}: this ${type.kind} column cannot be YTsaurus's ${given}\n  ` +
-      (fitting.length > 0 ? `Give ${fitting.join(', ')}, or change its type with --type.` : 'Take the hint off.'),
-  );
+  throw new IronlakeError({
+    code: 'option',
+    where,
+    cause: `this ${type.kind} column cannot be YTsaurus's ${given}`,
+    remedy: fitting.length > 0 ? `Give ${fitting.join(', ')}, or change its type with --type.` : 'Take the hint off.',
+  });
 }
 
 export function hintOf(type: LogicalType): string | undefined {

@@ -1,5 +1,14 @@
-import { type Field, type LogicalType, MAX_DEPTH, MAX_PRECISION, type Table } from '../../model/types.js';
-import { distinct, isMapping, type Mapping, parseJson, type Reading, refuse, unknownType } from '../document.js';
+import { type Field, type LogicalType, MAX_PRECISION, type Table } from '../../model/types.js';
+import {
+  checkDepth,
+  distinct,
+  isMapping,
+  type Mapping,
+  parseJson,
+  type Reading,
+  refuse,
+  unknownType,
+} from '../document.js';
 import { compositeOf, OPTIONAL, VARIANT_PREFIX } from './composites.js';
 import { fromYtName, OLD_NAMES } from './types.js';
 import { parseYson } from './yson.js';
@@ -47,7 +56,7 @@ const isOptional = (declared: unknown): boolean => isMapping(declared) && declar
 
 /** `depth` counts the composite types around this one. */
 function readType(declared: unknown, path: string, depth: number, reading: Reading): Typed {
-  if (depth > MAX_DEPTH) refuse(reading, path, `the type is nested over ${MAX_DEPTH} deep`, 'Flatten it.');
+  checkDepth(reading, path, depth);
   const node = isMapping(declared) ? declared : { type_name: declared };
   const name = node.type_name;
   if (typeof name !== 'string') return refuse(reading, path, 'its type is missing', FORM);

@@ -18,7 +18,12 @@ const MAX_NAME_BYTES = 256;
 export function ytsaurusSchema(given: Table, options: YtOptions): string {
   const table = fitNames(given, { clean: columnName, caseBlind: false }, options.warn);
   if (table.fields.length > MAX_COLUMNS)
-    throw new IronlakeError(`${table.name}: YTsaurus takes at most ${MAX_COLUMNS} columns\n  Split the table.`);
+    throw new IronlakeError({
+      code: 'schema',
+      where: table.name,
+      cause: `YTsaurus takes at most ${MAX_COLUMNS} columns`,
+      remedy: 'Split the table.',
+    });
   const wanted = table.sortedBy ?? table.primaryKey?.map((name) => ({ name, order: 'ascending' })) ?? [];
   const keys = wanted.flatMap(({ name, order }) =>
     table.fields.filter((field) => field.name === name && sortable(field.type)).map((field) => ({ field, order })),

@@ -10,9 +10,12 @@ const MAX_CHARACTERS = 256 * 2 ** 20;
 /** The tables that a script leaves behind it. */
 export function readDdl(text: string, { dialect, file = 'script' }: { dialect: Dialect; file?: string }): Script {
   if (text.length > MAX_CHARACTERS) {
-    throw new IronlakeError(
-      `${file}: a script may have at most ${MAX_CHARACTERS} characters\n  Export the schema without the data.`,
-    );
+    throw new IronlakeError({
+      code: 'limit',
+      where: file,
+      cause: `a script may have at most ${MAX_CHARACTERS} characters`,
+      remedy: 'Export the schema without the data.',
+    });
   }
   const lines = text.replace(/\r\n?/g, '\n');
   const statements = dialect === 'db2' ? mainframeStatements(lines) : lines;

@@ -1,4 +1,4 @@
-import { IronlakeError, printable, sqlError, UsageError } from '../../model/problem.js';
+import { IronlakeError, nameOf, printable, sqlError, UsageError } from '../../model/problem.js';
 import { catalogNames } from '../../schemas/names.js';
 import { Cursor } from '../ddl/cursor.js';
 import { readDdl } from '../ddl/index.js';
@@ -44,9 +44,19 @@ export interface Translation {
 export async function translateSql(text: string, options: TranslateOptions): Promise<Translation> {
   const { from, ddl = '', file = 'input', ddlFile = 'ddl' } = options;
   if (from !== 'tsql' && from !== 'postgres')
-    throw new UsageError(`--from ${from}: it is not translated\n  Give tsql or postgres.`);
+    throw new UsageError({
+      code: 'option',
+      where: `--from ${from}`,
+      cause: 'it is not translated',
+      remedy: 'Give tsql or postgres.',
+    });
   if (text.length > MAX_CHARACTERS)
-    throw new IronlakeError(`${file}: a script may have ${MAX_CHARACTERS} characters\n  Split it.`);
+    throw new IronlakeError({
+      code: 'limit',
+      where: file,
+      cause: `a script may have ${MAX_CHARACTERS} characters`,
+      remedy: 'Split it.',
+    });
   const script = await scriptWith(from, [
     ...readDdl(ddl, { dialect: from, file: ddlFile }).tables,
     ...ownTables(text, from, file),
@@ -157,7 +167,7 @@ function attempt(group: Statement[], script: Script, text: string, broken?: Left
       warnings: [],
       parameters: {},
       reason: printable(message.replace(/\s+/g, ' ').slice(0, 400)),
-      suggestion,
+      suggestion: typeof suggestion === 'string' ? suggestion : suggestion(script.ddlOption),
     };
   }
 }
@@ -166,7 +176,10 @@ function attempt(group: Statement[], script: Script, text: string, broken?: Left
 function asLeft(error: unknown): Left {
   if (error instanceof Left) return error;
   if (error instanceof RangeError) return new Left('it nests too deeply', 'Split it into views.');
-  if (error instanceof IronlakeError) return new Left(error.message.split('\n')[0] as string, 'Correct it.');
+  if (error instanceof IronlakeError) {
+    const { where, cause } = error.problem;
+    return new Left(where ? `${nameOf(where)}: ${cause}` : cause, 'Correct it.');
+  }
   if (error instanceof TypeError)
     return new Left('it has a form that the translator does not know', 'Rewrite it in Spark SQL.');
   throw error;

@@ -67,6 +67,8 @@ export class Script {
   rowCount: string | undefined;
   lastCount: string | undefined;
   views = 0;
+  /** How the user gives the tables' DDL, for suggestions. */
+  ddlOption = '--ddl';
   // These three are of the statement in hand.
   warnings = new Set<string>();
   parameters = new Map<string, string | undefined>();

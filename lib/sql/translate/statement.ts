@@ -176,7 +176,7 @@ export function spoil({ tokens }: Statement, script: Script): void {
     )
   )
     return;
-  const because = `is changed by the statement on line ${tokens[0]?.line}, which was left`;
+  const because = `by the statement on line ${tokens[0]?.line}, which was left`;
   const has = (form: RegExp): boolean => tokens.some(({ key }) => form.test(key));
   const writes = has(/^(INSERT|UPDATE|DELETE|MERGE|INTO|TRUNCATE|ALTER|CREATE|DECLARE)$/);
   const sets = has(/^(FETCH|OUTPUT|OUT|DECLARE)$/);
@@ -185,10 +185,10 @@ export function spoil({ tokens }: Statement, script: Script): void {
     if (/^@[^@]/.test(key) && assigned)
       script.variables.set(variableName(value), { type: script.variables.get(variableName(value))?.type ?? UNKNOWN });
     if (writes && (key.startsWith('#') || script.relations.get(fold(value))?.temporary))
-      script.define(value, undefined, { sql: '', temporary: true, spoiled: because });
+      script.define(value, undefined, { sql: '', temporary: true, spoiled: `is changed ${because}` });
     else if (writes && script.views > 0) noteWrite(script, value);
     if (key !== 'VIEW' || tokens[0]?.key !== 'CREATE' || i > 4) return;
     const { name, schema } = new Words(tokens.slice(i + 1)).name();
-    script.define(name, schema, { sql: '', spoiled: because.replace('changed', 'made') });
+    script.define(name, schema, { sql: '', spoiled: `is made ${because}` });
   });
 }

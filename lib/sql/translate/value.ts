@@ -8,21 +8,24 @@ import { mapType } from '../types/index.js';
 
 export type SourceDialect = 'tsql' | 'postgres';
 
+/** What to try. One that asks for the tables' DDL is given the name of the option that takes it. */
+type Suggestion = string | ((ddlOption: string) => string);
+
 /** Ends one statement's translation. */
 export class Left extends Error {
   constructor(
     reason: string,
-    readonly suggestion: string,
+    readonly suggestion: Suggestion,
   ) {
     super(reason);
   }
 }
 
-export function leave(reason: string, suggestion = 'Rewrite this part in Spark SQL.'): never {
+export function leave(reason: string, suggestion: Suggestion = 'Rewrite this part in Spark SQL.'): never {
   throw new Left(reason, suggestion);
 }
 
-export const GIVE_TYPES = 'Give the tables with --ddl, or cast the operands.';
+export const GIVE_TYPES: Suggestion = (ddlOption) => `Give the tables with ${ddlOption}, or cast the operands.`;
 
 /** `other` is what the lake holds as text or a structure, and Spark cannot compute with as the source does. */
 export type Kind =

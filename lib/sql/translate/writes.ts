@@ -6,7 +6,7 @@ import { query, withClause } from './query.js';
 import { type Column, columnOf, fold, type Relation, Scope, type Script, type Source } from './scope.js';
 import { defineTemporary, noteWrite } from './temporary.js';
 import { only, present, type Tree, unknown } from './tree.js';
-import { call, GIVE_TYPES, identifier, leave, list, nested, string, UNKNOWN, Value } from './value.js';
+import { call, identifier, leave, list, nested, string, UNKNOWN, Value } from './value.js';
 
 /** Rows that a statement is run once for, as in a cursor's loop. */
 export interface Driver {
@@ -91,7 +91,7 @@ const typed = (sql: string, { type }: Column): string => (type.spark ? `CAST(${s
 const unlisted = (name: string): never =>
   leave(
     `changing ${name} needs its columns, which * hides`,
-    GIVE_TYPES.replace('cast the operands', 'list the columns'),
+    (ddlOption) => `Give the tables with ${ddlOption}, or list the columns.`,
   );
 
 function assignments(pairs: [name: string, value: Tree][], target: Source, scope: Scope): [Column, Value][] {

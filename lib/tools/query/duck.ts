@@ -6,8 +6,15 @@ import { IronlakeError, messageOf } from '../../model/problem.js';
 
 export { quoted } from '../../output/duckdb-readers.js';
 
-/** DuckDB's own words, which name the place. */
-const failure = (error: unknown): IronlakeError => new IronlakeError(messageOf(error).replace(/\n+/g, '\n  '));
+/** DuckDB's own words, which name the place. It gives no code, so a missing table is known by those words. */
+function failure(error: unknown): IronlakeError {
+  const [cause = '', ...details] = messageOf(error).split(/\n+/);
+  return new IronlakeError({
+    code: cause.startsWith('Catalog Error: Table') ? 'unknown-field' : 'sql',
+    cause,
+    details,
+  });
+}
 
 /** DuckDB, offline, and spilling to a folder of its own. */
 export class Duck {

@@ -10,9 +10,12 @@ import { mapPaths } from '../../options/options.js';
 /** Each dataset of an output folder. */
 export function localOutputs(folder: string): Output[] {
   if (!existsSync(join(folder, MANIFEST_FILE)))
-    throw new IronlakeError(
-      `${folder}: there is no ${MANIFEST_FILE} here\n  Give the folder that \`ironlake convert --out\` wrote.`,
-    );
+    throw new IronlakeError({
+      code: 'missing-file',
+      where: folder,
+      cause: `there is no ${MANIFEST_FILE} here`,
+      remedy: 'Give the folder that `ironlake convert --out` wrote.',
+    });
   return readManifest(folder).datasets.map((dataset) => ({
     dataset: relocated(dataset, folder),
     source: new FileStore('.'),

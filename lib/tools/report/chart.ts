@@ -74,7 +74,7 @@ ${marks}</svg>\n`.text;
 
 function seriesOf({ names, numeric, rows, title }: Chart) {
   const refuse = (cause: string, remedy: string): never => {
-    throw new IronlakeError(`the result cannot be charted: ${cause}\n  ${remedy}`);
+    throw new IronlakeError({ code: 'option', cause: `the result cannot be charted: ${cause}`, remedy });
   };
   const named = names.length === 3 && !numeric[1];
   if (names.length < 2 || !numeric.slice(named ? 2 : 1).every(Boolean))

@@ -5,7 +5,7 @@ import { loadLayout } from '../../layouts/index.js';
 import type { DatasetManifest } from '../../load/model.js';
 import type { Output } from '../../load/output.js';
 import type { Item, Layout } from '../../model/layout.js';
-import { IronlakeError } from '../../model/problem.js';
+import { IronlakeError, nameOf } from '../../model/problem.js';
 import { Duck, quoted } from '../query/duck.js';
 import { type Leaf, leavesOf, tablesOf } from '../query/tables.js';
 import { createViews, viewsOf } from '../query/views.js';
@@ -46,7 +46,8 @@ export function gatherFacts(folder: string, outputs: Output[], results: Verified
       const attempt = (what: string, work: () => Promise<void>): Promise<void> =>
         work().catch((error) => {
           if (!(error instanceof IronlakeError)) throw error;
-          facts.gaps.push(`${what}: ${error.message.split('\n')[0]}`);
+          const { where, cause } = error.problem;
+          facts.gaps.push(where ? `${what}: ${nameOf(where)}: ${cause}` : `${what}: ${cause}`);
         });
       await attempt('The layout is not shown', async () => {
         const { layout } = await loadLayout(options, output.source);

@@ -15,6 +15,8 @@ import { checkSchemaOptions, type SchemaOptions } from './options.js';
 
 export type { SchemaOptions };
 
+const SHOWN_NOTES = 5;
+
 export interface ConvertedSchema {
   output: string;
   /** Each names the table or column that loses something. */
@@ -28,8 +30,13 @@ export function convertSchema(text: string, options: SchemaOptions): ConvertedSc
   const warn: Warn = (path, loss) => losses.push(`${path}: ${loss}`);
   const { tables, notes } = readTables(text, options, warn);
   if (tables.length === 0) {
-    const remedy = [...notes.slice(0, 5), `Check that --from ${options.from} is right.`].join('\n  ');
-    throw new IronlakeError(`${options.file ?? 'input'}: it defines no table\n  ${remedy}`);
+    throw new IronlakeError({
+      code: 'schema',
+      where: options.file ?? 'input',
+      cause: 'it defines no table',
+      details: notes.slice(0, SHOWN_NOTES),
+      remedy: `Check that --from ${options.from} is right.`,
+    });
   }
   const output = write(options.hint ? hinted(tables, options.hint, warn) : tables, options, warn);
   return { output, warnings: [...notes, ...losses] };

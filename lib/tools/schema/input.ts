@@ -44,7 +44,12 @@ export function readTables(text: string, options: SchemaOptions, warn: Warn): { 
 export function checkUsed(flag: string, given: Record<string, string>, known: string[]): void {
   for (const key of Object.keys(given)) {
     if (keyFor(known, { [key]: '' }) === undefined)
-      throw new UsageError(`${flag} ${key}: nothing has that name\n  ${suggest(key, known, 'Check its spelling.')}`);
+      throw new UsageError({
+        code: 'unknown-field',
+        where: `${flag} ${key}`,
+        cause: 'nothing has that name',
+        remedy: suggest(key, known, 'Check its spelling.'),
+      });
   }
 }
 
@@ -53,7 +58,7 @@ function copybookTables(text: string, file: string, name: string, options: Schem
   const { types, format } = options;
   const given = { name, ...options.dataset, ...(types && { types }), ...(format && { format }) };
   const dataset = readDataset({ ...given, copybook: file, data: file }, String);
-  if ('cause' in dataset) throw new UsageError(`${dataset.cause}\n  ${dataset.remedy}`);
+  if ('cause' in dataset) throw new UsageError({ code: 'option', cause: dataset.cause, remedy: dataset.remedy });
   const layout = layoutFrom(dataset, { ...options.members, [file]: text });
   return compile(dataset, layout).tables.map(({ name, plan }) => ({ name, fields: schemaOf(plan.nodes) }));
 }
@@ -77,12 +82,21 @@ function chosen<T extends Pick<Table, 'schema' | 'name'>>(tables: T[], { table: 
   const found = exact.length > 0 ? exact : named((name) => name.toUpperCase());
   if (found.length === 1) return found;
   const choices = `Choose from ${(found.length > 0 ? found : tables).slice(0, 20).map(qualified).join(', ')}.`;
-  if (found.length > 1) throw new UsageError(`--table ${wanted}: several tables have that name\n  ${choices}`);
-  throw new UsageError(
-    `--table ${wanted}: there is no such table\n  ${suggest(
+  if (found.length > 1)
+    throw new UsageError({
+      code: 'unknown-field',
+      where: `--table ${wanted}`,
+      cause: 'several tables have that name',
+      remedy: choices,
+    });
+  throw new UsageError({
+    code: 'unknown-field',
+    where: `--table ${wanted}`,
+    cause: 'there is no such table',
+    remedy: suggest(
       wanted,
       tables.map(({ name }) => name),
       choices,
-    )}`,
-  );
+    ),
+  });
 }

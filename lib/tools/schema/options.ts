@@ -38,7 +38,12 @@ export function checkSchemaOptions(options: SchemaOptions): void {
     ['--format', format, FORMAT_NAMES],
   ];
   for (const [flag, value, known] of choices)
-    if (!known.includes(value)) throw new UsageError(`${flag} cannot be ${value}\n  Give one of ${known.join(', ')}.`);
+    if (!known.includes(value))
+      throw new UsageError({
+        code: 'option',
+        cause: `${flag} cannot be ${value}`,
+        remedy: `Give one of ${known.join(', ')}.`,
+      });
   const shaping = Object.keys(options.dataset ?? {})[0]?.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
   const needs: [flag: string, given: unknown, met: boolean, what: string][] = [
     [`--${shaping}`, shaping, from === 'copybook', '--from copybook'],
@@ -49,5 +54,6 @@ export function checkSchemaOptions(options: SchemaOptions): void {
     ['--location', options.location, to === 'glue', '--to glue'],
   ];
   for (const [flag, given, met, what] of needs)
-    if (given && !met) throw new UsageError(`${flag} does nothing here\n  It is for ${what}.`);
+    if (given && !met)
+      throw new UsageError({ code: 'option', cause: `${flag} does nothing here`, remedy: `It is for ${what}.` });
 }
