@@ -64,7 +64,7 @@ export type Setting =
 /** The register function may touch only jobs named like this. */
 export const jobPrefix = (database: string): string => `${database}-`;
 
-/** In days, each well above the last, so that a sweep never meets a load that could still be published. */
+/** In days. Each is well above the one before, so that a sweep never deletes a load that could still be published. */
 export const LIFETIME = { execution: 7, publishable: 10, leftovers: 14 } as const;
 
 /** A function must get through this many bytes of input in its fifteen minutes, however slow the layout. */

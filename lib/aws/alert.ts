@@ -27,7 +27,7 @@ const StatusChange = z
     failure: { Error: detail.error, Cause: detail.cause },
   }));
 
-/** Within both a Fail state's 32,768 characters and, at four bytes each, a message's 256 KiB. */
+/** Characters of a cause. A Fail state takes 32,768, and an SNS message 256 KiB at up to four bytes each. */
 const LONGEST = 30_000;
 
 /** Announces a failed load, and gives the error and cause of the execution's Fail state. */

@@ -55,7 +55,7 @@ export class Catalog {
 
   /** True once the table is up to date. */
   private async step(name: string): Promise<boolean> {
-    // In this order, so that the ledger is at least as new as the table version that the write will be conditional on.
+    // The table is read before the ledger, so that a conditional write never puts an older ledger over a newer table.
     const found = await this.ownTable(name);
     const { ledger } = await readLedger(this.lake, this.ref);
     const { loads } = ledger;

@@ -9,7 +9,7 @@ import { IronlakeError, messageOf, printable } from '../model/problem.js';
 export type Deployment = Record<keyof typeof OUTPUTS, string>;
 
 /** A file on this machine, or a text, and its key in the landing bucket. */
-export type Item = { key: string } & ({ file: string } | { text: string });
+export type LandingObject = { key: string } & ({ file: string } | { text: string });
 
 const MIN_PART_SIZE = 8 * 2 ** 20;
 const MAX_PARTS = 10_000;
@@ -39,7 +39,7 @@ export async function findDeployment(stack: string): Promise<Deployment> {
 }
 
 /** A function that sends an item to the landing bucket and gives its ETag. */
-export function sender({ landingBucket }: Deployment): (item: Item) => Promise<string> {
+export function sender({ landingBucket }: Deployment): (item: LandingObject) => Promise<string> {
   const client = new S3Client({});
   return async (item) => {
     const size = 'file' in item ? (await stat(item.file)).size : 0;

@@ -44,7 +44,7 @@ export const CommitEvent = z.object({
   failure: z.object({ Error: z.string(), Cause: z.string().nullish() }).optional(),
 });
 
-/** `convert` is false when the plan found that the file need not be. */
+/** `convert` is false when the file is a duplicate or is superseded, and so was not converted. */
 export const RegisterEvent = z.object({ load, convert: z.boolean().default(true) });
 
 const named = z.string().regex(NAME);
@@ -60,7 +60,7 @@ export const SparkEvent = z.object({
 });
 export type SparkEvent = z.output<typeof SparkEvent>;
 
-/** `wait` is the seconds until the next look at a run that is under way. */
+/** `wait` is the seconds until a running job is polled again. */
 export type SparkProgress = SparkEvent & { running: boolean; wait?: number };
 
 /** The output of an execution that succeeded. */

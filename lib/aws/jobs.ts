@@ -15,7 +15,7 @@ export interface JobSettings {
   role: string;
   /** The S3 address of the PySpark script. */
   script: string;
-  /** The same of the zip of Python modules that it imports. */
+  /** The S3 address of the zip of Python modules that it imports. */
   package: string;
 }
 
@@ -56,7 +56,7 @@ export function putJob(
   });
 }
 
-/** The same for the job that builds a project's silver and gold tables, or that reads a source. */
+/** Creates or updates the job that builds a project's silver and gold tables, or that reads a source. */
 export function putSparkJob(
   glue: GlueClient,
   { name, spec, source, workers, workerType, timeout }: SparkJob,

@@ -61,7 +61,7 @@ export function projectFileKey(project: string, path: string): string {
 /** The name of a data file within its dataset's folder. */
 export const fileOf = (key: string): string => key.split('/').slice(3).join('/');
 
-/** Never the same twice, so that a plan that timed out and still runs cannot write into its retry's place. */
+/** Unique to each attempt, so that a Plan step that timed out and still runs cannot overwrite its retry's files. */
 export const newLoadId = (now: number): string =>
   `${new Date(now).toISOString().replace(/[-:.]/g, '')}-${randomBytes(8).toString('hex')}`;
 

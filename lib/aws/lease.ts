@@ -6,10 +6,10 @@ import type { S3Store } from './s3-store.js';
 /** Longer than Lambda lets the holder live, with a minute for its last request to land. */
 const LEASE_MILLISECONDS = (ACCESS.Register.minutes + 1) * 60_000;
 
-/** Runs `work` while nobody else does under this key. After a failure the lease runs out, as a request may be under way. */
+/** Runs `work` under an exclusive lease. After a failure it is left to expire, as a request may still be in flight. */
 export async function withLease<T>(lake: S3Store, key: string, work: () => Promise<T>): Promise<T> {
   const found = await lake.getTagged<{ until: number }>(key);
-  // The holder makes each ETag new.
+  // `holder` is unique, so that every write changes the object's ETag.
   const lease = { version: 1, holder: randomUUID(), until: Date.now() + LEASE_MILLISECONDS };
   const etag = (found?.value.until ?? 0) <= Date.now() && (await lake.swapJson(key, lease, found?.etag));
   if (!etag) throw new Busy(`another load holds ${lake.url(key)}`);

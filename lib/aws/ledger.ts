@@ -1,5 +1,5 @@
-// A dataset's ledger decides what is published: a load is, from the one conditional write that adds it. The catalog
-// only follows, so a step that dies on the way leaves nothing that the next cannot finish.
+// A dataset's ledger decides what is published: a load is published at the moment that a conditional write adds it to
+// the ledger. The Glue catalog is updated afterwards, so if a step dies in between, the next one can finish the work.
 import { LIFETIME } from '../cloud-contract.js';
 import type { TablePlan } from '../load/model.js';
 import { IronlakeError, printable } from '../model/problem.js';
@@ -82,12 +82,12 @@ export async function openLedger(lake: S3Store, ref: DatasetRef): Promise<Ledger
 export const shownFor = ({ mode, loads }: Ledger, key: string): Entry | undefined =>
   mode === 'append' ? loads.findLast(({ source }) => source.key === key) : loads.at(-1);
 
-/** False when the same load is shown already, or a newer one. */
+/** False when the tables already show this load, or a newer one. */
 export async function needsLoading(ledger: Ledger, claim: Claim, landing: S3Store): Promise<boolean> {
   const rival = shownFor(ledger, claim.source.key);
   if (!rival) return true;
   if (rival.identity === claim.identity) return false;
-  // Of two readings of the same bytes, the one that saw the project later stands. Ids sort by that time.
+  // Of two loads of the same bytes, the one that read the project file later wins. Ids sort by that time.
   if (sameVersion(claim.source, rival.source)) return claim.id > rival.id;
   return supersedes(claim.source, rival.source, landing);
 }
@@ -143,7 +143,7 @@ export async function publish(
   const { id, identity, source, mode } = claim;
   for (let round = 0; round < 10; round++) {
     const { ledger, etag } = await readLedger(lake, ref);
-    // An earlier try got through, though its answer did not.
+    // An earlier attempt's write succeeded, and only S3's response was lost.
     if (ledger.loads.some((entry) => entry.id === id)) return;
     if (!(await needsLoading(ledger, claim, landing))) return;
     if (!(Date.now() - plannedAt(id) < LIFETIME.publishable * DAY)) {

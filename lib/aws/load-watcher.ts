@@ -18,7 +18,7 @@ export interface Sent {
 
 export type Outcome = { result: LoadResult } | { error: string };
 
-interface Patience {
+interface Timing {
   pollMilliseconds: number;
   /** How long an upload may take to start its execution. */
   startMilliseconds: number;
@@ -31,15 +31,15 @@ export class LoadWatcher {
 
   private constructor(
     private readonly stateMachineArn: string,
-    private readonly patience: Patience,
+    private readonly timing: Timing,
   ) {}
 
   /** Call before uploading, so that an earlier load of the same bytes is not mistaken for the new one. */
   static async start(
     stateMachineArn: string,
-    patience: Patience = { pollMilliseconds: 1000, startMilliseconds: 300_000 },
+    timing: Timing = { pollMilliseconds: 1000, startMilliseconds: 300_000 },
   ): Promise<LoadWatcher> {
-    const watcher = new LoadWatcher(stateMachineArn, patience);
+    const watcher = new LoadWatcher(stateMachineArn, timing);
     for (const arn of (await watcher.page()).arns) watcher.seen.add(arn);
     return watcher;
   }
@@ -48,9 +48,9 @@ export class LoadWatcher {
   async *outcomes<T extends Sent>(uploads: T[]): AsyncIterable<[T, Outcome]> {
     const unstarted = new Set(uploads);
     const running = new Map<T, string>();
-    const deadline = Date.now() + this.patience.startMilliseconds;
+    const deadline = Date.now() + this.timing.startMilliseconds;
     while (unstarted.size + running.size > 0) {
-      await sleep(this.patience.pollMilliseconds);
+      await sleep(this.timing.pollMilliseconds);
       for (const arn of unstarted.size > 0 ? await this.newExecutions() : []) {
         const { key, etag } = jsonObject((await this.describe(arn)).input);
         const keys = [key, formDecoded(String(key))];

@@ -19,7 +19,7 @@ export async function supersedes(mine: Source, theirs: Source, landing: S3Store)
   if (mine.key !== theirs.key)
     return mine.modified === theirs.modified ? mine.key > theirs.key : mine.modified > theirs.modified;
 
-  // The version that the key holds now is the newest, even within one second or after a slow multipart upload.
+  // The key's current version is the newest. LastModified cannot tell within a second, or after a slow multipart upload.
   const held = await landing.stat(mine.key);
   const isHeld = (source: Source): boolean => held !== undefined && sameVersion(source, { ...held, key: mine.key });
   if (isHeld(mine) || isHeld(theirs)) return isHeld(mine);

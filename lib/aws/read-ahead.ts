@@ -9,7 +9,7 @@ export type Download = (start: number, end: number) => Promise<Readable>;
 const PIECES_AHEAD = 512;
 /** How much is asked for at a time beyond the likely end: more than a decoder's own lookahead. */
 const STEP = 2 ** 20;
-/** Sockets move only between turns of the event loop, and a decoder with bytes in hand would never end its turn. */
+/** Sockets are read only between turns of the event loop, and a decoder with buffered bytes would never yield. */
 const BYTES_PER_TURN = 256 * 1024;
 
 /** Reads a range, downloading while the caller decodes. Past `likelyLength`, it fetches only what the caller reaches. */

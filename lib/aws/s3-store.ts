@@ -72,7 +72,7 @@ export class S3Store implements Store {
       const request = { ...this.at(key), Range: `bytes=${from}-${to - 1}`, IfMatch: `"${etag}"` };
       const get = (VersionId?: string) =>
         this.client.send(new GetObjectCommand({ ...request, VersionId })).catch(ignoreReplaced);
-      // The same ETag means the same bytes, so the version's id is needed only once the key has moved on.
+      // The same ETag means the same bytes, so the version id is needed only after the key has been overwritten.
       const object = (await get()) ?? (versionId ? await get(versionId) : undefined);
       if (!object) {
         throw new IronlakeError({

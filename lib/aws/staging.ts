@@ -2,14 +2,14 @@ import { basename, dirname, isAbsolute, relative, resolve, sep } from 'node:path
 import { stringify } from 'yaml';
 import { IronlakeError } from '../model/problem.js';
 import { mapPaths, type Project } from '../options/project.js';
-import type { Item } from './deployment.js';
+import type { LandingObject } from './deployment.js';
 import { dataKey, projectFolder, projectKey } from './keys.js';
 
 export interface Staging {
   name: string;
   /** Copybooks, then the project: all of it must be there before any data. */
-  definitions: Item[];
-  data: (Item & { dataset: string })[];
+  definitions: LandingObject[];
+  data: (LandingObject & { dataset: string })[];
 }
 
 /** Decides where each file of a local project goes in the landing bucket. `texts` are its copybooks and their members. */

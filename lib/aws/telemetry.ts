@@ -13,8 +13,24 @@ type Metric = (typeof METRICS.names)[number];
 
 /** Only these parts of an event or a result are logged, so that whatever else a step passes on stays out of the logs. */
 const LOGGED = [
-  ...['execution', 'object.key', 'input.key', 'load.project', 'load.dataset', 'load.id', 'chunk', 'span.chunk'],
-  ...['records', 'written', 'rejected', 'skipped', 'duplicate', 'superseded', 'cause', 'project', 'job', 'run'],
+  'execution',
+  'object.key',
+  'input.key',
+  'load.project',
+  'load.dataset',
+  'load.id',
+  'chunk',
+  'span.chunk',
+  'records',
+  'written',
+  'rejected',
+  'skipped',
+  'duplicate',
+  'superseded',
+  'cause',
+  'project',
+  'job',
+  'run',
 ];
 
 /** Gives a handler one JSON log line for each invocation, and metrics for the outcome of a load. */

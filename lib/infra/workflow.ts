@@ -55,7 +55,7 @@ export class Workflow extends Construct {
     alert.next(fail('Failed', '$.error', '$.cause'));
     alert.addCatch(fail('Failed to alert', '$.Error', '$.Cause'), { resultPath: '$.alert' });
     for (const step of [plan, commit, register, spark]) {
-      // States.ALL leaves this one out.
+      // States.ALL does not match this error, so it is named as well.
       step.addCatch(alert, { errors: ['States.DataLimitExceeded'] }).addCatch(alert);
     }
 
@@ -122,11 +122,11 @@ export class Workflow extends Construct {
 }
 
 function withRetries(task: LambdaInvoke): LambdaInvoke {
-  // Bad data stays bad.
+  // Bad input would fail in the same way again, so it is not retried.
   task.addRetry({ errors: ['IronlakeError', 'UsageError'], maxAttempts: 0 });
   // A new account may run only ten functions at once, so a throttled step can wait a long time for its turn.
   task.addRetry({
-    // Busy is another load's turn at the catalog.
+    // Busy means that another load is updating the ledger or the catalog.
     errors: ['Lambda.TooManyRequestsException', 'ThrottlingException', 'SlowDown', 'Busy'],
     interval: Duration.seconds(2),
     maxDelay: Duration.minutes(1),

@@ -32,7 +32,9 @@ export async function runSpark(project: Project, out: string, sources: string[],
     });
   }
   const engines = sources.map((name) => project.sources?.[name]?.engine);
-  const drivers = engines.flatMap((engine) => (engine === 'db2' ? [] : engine === 'tsql' ? JARS.tsql : JARS.postgres));
+  const drivers = engines
+    .filter((engine) => engine !== 'db2')
+    .flatMap((engine) => (engine === 'tsql' ? JARS.tsql : JARS.postgres));
   explained(out, () => mkdirSync(join(out, ICEBERG_FOLDER), { recursive: true }));
   const folder = mkdtempSync(join(tmpdir(), 'ironlake-spark-'));
   try {

@@ -24,8 +24,8 @@ const ENCODINGS: Encoding[] = ['PLAIN', 'RLE_DICTIONARY', 'DELTA_BINARY_PACKED',
 /** Indexes are kept in 16-bit buckets, in a table at most half full. */
 const MAX_DICTIONARY_COUNT = 32768;
 
-/** The entries of all the columns' dictionaries of numbers that fit the second-level cache together. */
-const CACHED_NUMBERS = 65536;
+/** About this many dictionary entries of numbers fit the CPU's L2 cache. The columns share them equally. */
+const NUMERIC_DICTIONARY_BUDGET = 65536;
 
 /** The most bytes that an encoded page of this column can take. */
 export function maxPageBytes(
@@ -60,10 +60,10 @@ export class ParquetColumn {
     const column = decoder.columns[index] as Column;
     const batchSlots = decoder.batch.capacity * column.instances;
     const slots = paging.slots + batchSlots;
-    // Packed deltas serve numbers nearly as well as a large dictionary, at a tenth of the cost of its cache misses.
+    // Delta encoding packs numbers nearly as well as a large dictionary, and costs a tenth of its cache misses.
     const share =
       paging.deltas && widthOf(column.reader.type) > 0
-        ? Math.max(256, CACHED_NUMBERS / decoder.columns.length)
+        ? Math.max(256, NUMERIC_DICTIONARY_BUDGET / decoder.columns.length)
         : Infinity;
     const entries = 2 ** Math.floor(Math.log2(Math.min(MAX_DICTIONARY_COUNT, paging.bytes / 8, share)));
     this.#arena = arena;

@@ -5,7 +5,7 @@ import { overrideFlag } from './overrides.js';
 const errorAt = errorsAt('schema');
 
 /** What the readers of Spark's and YTsaurus's schemas are given. */
-export interface Reading {
+export interface ReadContext {
   file: string;
   /** For a schema that does not name its table. */
   name: string;
@@ -53,11 +53,11 @@ export function errorAtOffset(text: string, at: number, file: string, cause: str
   return errorAt({ file, line: lines.length, column: (lines.at(-1) as string).length + 1 }, cause, remedy);
 }
 
-export function refuse({ file }: Reading, path: string, cause: string, remedy: string): never {
+export function refuse({ file }: ReadContext, path: string, cause: string, remedy: string): never {
   throw new IronlakeError({ code: 'schema', where: `${file}: ${path}`, cause, remedy });
 }
 
-export function checkDepth({ file }: Reading, path: string, depth: number): void {
+export function checkDepth({ file }: ReadContext, path: string, depth: number): void {
   if (depth > MAX_DEPTH)
     throw new IronlakeError({
       code: 'limit',
@@ -67,13 +67,13 @@ export function checkDepth({ file }: Reading, path: string, depth: number): void
     });
 }
 
-export const unknownType = (reading: Reading, path: string, name: string): never =>
-  refuse(reading, path, `unknown type ${name.slice(0, 80)}`, `Give it a Spark type, such as ${overrideFlag(path)}.`);
+export const unknownType = (context: ReadContext, path: string, name: string): never =>
+  refuse(context, path, `unknown type ${name.slice(0, 80)}`, `Give it a Spark type, such as ${overrideFlag(path)}.`);
 
-export function distinct(fields: Field[], reading: Reading, path: string): Field[] {
+export function distinct(fields: Field[], context: ReadContext, path: string): Field[] {
   const seen = new Set<string>();
   for (const { name } of fields) {
-    if (seen.has(name)) refuse(reading, path, `two fields are named ${name}`, 'Rename one.');
+    if (seen.has(name)) refuse(context, path, `two fields are named ${name}`, 'Rename one.');
     seen.add(name);
   }
   return fields;

@@ -26,7 +26,8 @@ export function sparkDefault(written: string, type: LogicalType): string | undef
     case 'string':
       return quoted === undefined ? undefined : sparkString(quoted);
     case 'boolean':
-      return /^(true|t|1)$/i.test(value) ? 'TRUE' : /^(false|f|0)$/i.test(value) ? 'FALSE' : undefined;
+      if (/^(true|t|1)$/i.test(value)) return 'TRUE';
+      return /^(false|f|0)$/i.test(value) ? 'FALSE' : undefined;
     case 'date':
       if (TODAY.test(text) || NOW.test(text)) return 'current_date()';
       return isMoment(`${value} 00:00:00`) ? `DATE '${value}'` : undefined;

@@ -75,7 +75,8 @@ export class Lexer {
     const [kind, value, end] = this.scan(line > this.lastLine);
     this.moveTo(end);
     this.lastLine = this.line;
-    const key = kind === 'word' ? value.toUpperCase() : kind === 'symbol' ? value : '';
+    const symbol = kind === 'symbol' ? value : '';
+    const key = kind === 'word' ? value.toUpperCase() : symbol;
     if (this.source.dialect === 'postgres') this.followCopy(kind, key, value);
     return { kind, value, key, start, end, line, column };
   }

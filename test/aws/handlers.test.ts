@@ -4,6 +4,7 @@ import { handler as chunk } from '../../lambda/chunk.js';
 import { handler as commit } from '../../lambda/commit.js';
 import { handler as plan } from '../../lambda/plan.js';
 import { handler as register } from '../../lambda/register.js';
+import { loadKeys } from '../../lib/aws/keys.js';
 import { etagOf, mockS3 } from '../support/mock-s3.js';
 import { PAYMENTS_COPYBOOK, payments, paymentsProject, spoiledPayments } from '../support/payments.js';
 
@@ -164,10 +165,24 @@ describe('chunk and commit', () => {
     const planned = await start();
     objects.set(`landing/${KEY}`, payments(11));
     await expect(chunk({ load: planned.load, span: json(`lake/${planned.chunks}`)[0] })).rejects.toThrow('replaced');
+    expect(json(`lake/${loadKeys(planned.load).failure}`).code).toBe('file-changed');
     await expect(commit({ ...planned, failure: { Error: 'States.ExceedToleratedFailureThreshold' } })).rejects.toThrow(
       'replaced',
     );
     expect(manifest(planned)).toMatchObject({ status: 'failed', error: expect.stringContaining('replaced') });
+  });
+
+  it.each([
+    ['a problem', { code: 'framing', where: 'PAY.PS', cause: 'it breaks', remedy: 'Send it again.' }],
+    ['the plain text of an earlier release', 'PAY.PS: it breaks\n  Send it again.'],
+  ])('reads %s that a chunk left', async (_, left) => {
+    const planned = await start();
+    objects.set(`lake/${loadKeys(planned.load).failure}`, JSON.stringify(left));
+    await expect(commit({ ...planned, failure: { Error: 'States.TaskFailed' } })).rejects.toMatchObject({
+      name: 'IronlakeError',
+      message: expect.stringMatching(/^PAY.PS: it breaks\n {2}Send it again.\n {2}Manifest: s3:/),
+    });
+    expect(manifest(planned).error).toBe('PAY.PS: it breaks\n  Send it again.');
   });
 
   it('reports a chunk that died without a word', async () => {

@@ -7,18 +7,18 @@ import { type Load, loadKeys } from '../keys.js';
 import type { Claim } from '../ledger.js';
 import type { S3Store } from '../s3-store.js';
 
-interface Services {
+interface ChunkServices {
   landing: S3Store;
   lake: S3Store;
   maskKey(): Promise<string>;
 }
 
 /** Converts one byte range. Its receipt goes to S3, so that no state's payload grows with the file. */
-export async function chunkStep(event: unknown, services: Services): Promise<void> {
+export async function chunkStep(event: unknown, services: ChunkServices): Promise<void> {
   const { landing, lake } = services;
   const { load, span } = parseEvent(ChunkEvent, event);
   const keys = loadKeys(load);
-  await notingFailure(lake, load, async () => {
+  await recordingFailure(lake, load, async () => {
     const plan = await lake.getJson<Plan>(keys.plan);
     const maskKey = needsMaskKey(plan.dataset) ? await plannedMaskKey(load, services) : undefined;
     const receipt = await convertChunk(plan, span, { source: landing, target: lake, prefix: keys.output, maskKey });
@@ -26,7 +26,7 @@ export async function chunkStep(event: unknown, services: Services): Promise<voi
   });
 }
 
-async function plannedMaskKey(load: Load, { lake, maskKey }: Services): Promise<string> {
+async function plannedMaskKey(load: Load, { lake, maskKey }: ChunkServices): Promise<string> {
   const [key, claim] = await Promise.all([maskKey(), lake.getJson<Claim>(loadKeys(load).claim)]);
   if (maskKeyId(key) === claim.maskKeyId) return key;
   throw new IronlakeError({
@@ -38,7 +38,7 @@ async function plannedMaskKey(load: Load, { lake, maskKey }: Services): Promise<
 }
 
 /** A Distributed Map tells its parent only that some child failed, so the problem is left in S3. */
-export async function notingFailure(lake: S3Store, load: Load, work: () => Promise<void>): Promise<void> {
+export async function recordingFailure(lake: S3Store, load: Load, work: () => Promise<void>): Promise<void> {
   try {
     await work();
   } catch (error) {

@@ -10,7 +10,7 @@ import { type Claim, type Entry, publish, readLedger, shownFor } from '../ledger
 import type { S3Store } from '../s3-store.js';
 import { catalogName } from '../table-input.js';
 
-interface Services {
+interface RegisterServices {
   landing: S3Store;
   lake: S3Store;
   glue: GlueClient;
@@ -20,8 +20,8 @@ interface Services {
 
 const NOTHING = { records: 0, written: 0, rejected: 0, skipped: 0 };
 
-/** Publishes a committed load, then brings the dataset's tables and job up to date, whichever load they were behind. */
-export async function registerStep(event: unknown, services: Services): Promise<LoadResult> {
+/** Publishes a committed load, then brings the dataset's tables and job up to date with the ledger. */
+export async function registerStep(event: unknown, services: RegisterServices): Promise<LoadResult> {
   const { lake, glue, database, jobs } = services;
   const { load, convert } = parseEvent(RegisterEvent, event);
   const claim = await lake.getJson<Claim>(loadKeys(load).claim);
@@ -36,7 +36,7 @@ export async function registerStep(event: unknown, services: Services): Promise<
 
   let { ledger } = await readLedger(lake, load);
   for (const { name } of ledger.tables) await catalog.catchUp(name);
-  // A job cannot be updated conditionally either, so whoever may have written a stale one writes again.
+  // Glue has no conditional update of a job, so this repeats if the ledger changed while the job was written.
   for (let written = 0; written < ledger.loads.length; { ledger } = await readLedger(lake, load)) {
     written = ledger.loads.length;
     await putJob(glue, { name: job, dataset: load.dataset, manifest: manifestOf(ledger.loads.at(-1) as Entry) }, jobs);

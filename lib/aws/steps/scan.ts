@@ -3,18 +3,18 @@ import { type Chain, linkScan, newChain, scanRange } from '../../load/spans.js';
 import { LinkEvent, parseEvent, ScanEvent } from '../events.js';
 import { loadKeys } from '../keys.js';
 import type { S3Store } from '../s3-store.js';
-import { notingFailure } from './chunk.js';
+import { recordingFailure } from './chunk.js';
 
-interface Services {
+interface ScanServices {
   landing: S3Store;
   lake: S3Store;
 }
 
 /** Counts the records of one range, from a guess at its first boundary. */
-export async function scanStep(event: unknown, { landing, lake }: Services): Promise<void> {
+export async function scanStep(event: unknown, { landing, lake }: ScanServices): Promise<void> {
   const { load, chunk } = parseEvent(ScanEvent, event);
   const keys = loadKeys(load);
-  await notingFailure(lake, load, async () => {
+  await recordingFailure(lake, load, async () => {
     const plan = await lake.getJson<Plan>(keys.plan);
     await lake.putJson(keys.scan(chunk), await scanRange(plan, chunk, landing.stoppingNear(plan.chunkSize)));
   });
@@ -23,14 +23,14 @@ export async function scanStep(event: unknown, { landing, lake }: Services): Pro
 /** Links the scans into the chunk list. When its time is up it saves the chain, and the state machine calls it again. */
 export async function linkStep(
   event: unknown,
-  { landing, lake }: Services,
+  { landing, lake }: ScanServices,
   hasTime: () => boolean,
 ): Promise<{ done: boolean }> {
   const { load } = parseEvent(LinkEvent, event);
   const keys = loadKeys(load);
   const plan = await lake.getJson<Plan>(keys.plan);
   const chain = (await lake.stat(keys.chain)) ? await lake.getJson<Chain>(keys.chain) : newChain(plan);
-  await notingFailure(lake, load, async () => {
+  await recordingFailure(lake, load, async () => {
     for await (const scan of lake.getEach<Scan>(keys.scan, chain.spans.length, plan.chunks)) {
       await linkScan(plan, chain, scan, landing.stoppingNear(plan.chunkSize));
       if (!hasTime()) break;

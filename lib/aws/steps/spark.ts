@@ -11,7 +11,7 @@ import { bronzeFolder, ledgerKey, projectKey } from '../keys.js';
 import { readProject } from '../project-store.js';
 import type { S3Store } from '../s3-store.js';
 
-interface Services {
+interface SparkServices {
   landing: S3Store;
   lake: S3Store;
   glue: GlueClient;
@@ -21,14 +21,14 @@ interface Services {
 
 const UNDER_WAY = ['WAITING', 'STARTING', 'RUNNING', 'STOPPING'];
 const LONGEST_WAIT = 120;
-/** Each look adds about nine events to a history that holds 25,000. At the longest wait this is over two days. */
+/** Each poll adds about nine events to an execution's history, which holds 25,000. At the longest wait this is over two days. */
 const MOST_LOOKS = 2000;
 
 /**
- * Registers a project's Spark jobs and starts one if it is wanted; called again with its own result, looks at that run.
+ * Registers a project's Spark jobs and starts one if it is wanted; called again with its own result, polls that run.
  * A retry may start a second run, which then finds nothing left to do.
  */
-export async function sparkStep(event: unknown, services: Services): Promise<SparkProgress> {
+export async function sparkStep(event: unknown, services: SparkServices): Promise<SparkProgress> {
   const asked = parseEvent(SparkEvent, event);
   const { project, source, job, run, looks = 0 } = asked;
   if (!job || !run) return start(asked, services);
@@ -48,7 +48,7 @@ export async function sparkStep(event: unknown, services: Services): Promise<Spa
   });
 }
 
-async function start({ project: name, source, loaded }: SparkEvent, services: Services): Promise<SparkProgress> {
+async function start({ project: name, source, loaded }: SparkEvent, services: SparkServices): Promise<SparkProgress> {
   const { landing, lake, glue, database, jobs } = services;
   const project = await readProject(landing, name);
   const sources = Object.keys(project.sources ?? {});
@@ -62,7 +62,7 @@ async function start({ project: name, source, loaded }: SparkEvent, services: Se
   }
 
   const spec = await putSpec(name, project, services);
-  // No dataset's job has a dash after the database's name.
+  // The dash keeps these names apart from the datasets' jobs, which have none there.
   const jobOf = (one?: string): string =>
     `${jobPrefix(database)}${name.toLowerCase()}-${one ? `source-${one}` : 'tables'}`;
   for (const one of [undefined, ...sources])
@@ -77,7 +77,7 @@ async function start({ project: name, source, loaded }: SparkEvent, services: Se
 }
 
 /** Named by its content, so that no run ever reads a specification that changes. */
-async function putSpec(name: string, project: Project, { lake, database }: Services): Promise<string> {
+async function putSpec(name: string, project: Project, { lake, database }: SparkServices): Promise<string> {
   const spec = sparkSpec(project, {
     catalog: {
       type: 'glue',
@@ -90,7 +90,7 @@ async function putSpec(name: string, project: Project, { lake, database }: Servi
       root: lake.url(bronzeFolder({ project: name, dataset })),
     }),
   });
-  // The key says whose secrets a job may read, whatever the file calls itself.
+  // The project's name in the S3 key decides whose secrets a job may read, and not the name inside the file.
   const named = { ...spec, project: name };
   const key = `${LAKE.spark}${name}/${createHash('sha256').update(JSON.stringify(named)).digest('hex').slice(0, 32)}.json`;
   await lake.putJson(key, named);

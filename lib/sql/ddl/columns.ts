@@ -56,7 +56,7 @@ export function readColumn(sql: Cursor, catalog: Catalog, pending: Pending): Sql
   return column;
 }
 
-/** Reads options for as long as there are any. What stops it is the caller's to judge. */
+/** Reads options for as long as there are any. The caller decides whether the next token is an error. */
 export function readOptions(sql: Cursor, catalog: Catalog, column: SqlColumn, pending: Pending): void {
   for (;;) {
     const name = sql.take('CONSTRAINT') ? sql.identifier() : undefined;

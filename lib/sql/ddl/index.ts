@@ -7,7 +7,7 @@ import { readStatements } from './statements.js';
 
 const MAX_CHARACTERS = 256 * 2 ** 20;
 
-/** The tables that a script leaves behind it. */
+/** The tables that exist once a script has run. */
 export function readDdl(text: string, { dialect, file = 'script' }: { dialect: Dialect; file?: string }): Script {
   if (text.length > MAX_CHARACTERS) {
     throw new IronlakeError({
@@ -55,7 +55,7 @@ function finished(catalog: Catalog, table: Table, primaryKeys: Map<Name, Key | u
   };
 }
 
-/** A key goes with any of its columns. */
+/** A key is dropped when any of its columns is. */
 function keysOf(catalog: Catalog, table: Table, kind: Key['kind']): Key[] {
   const present = (column: SqlColumn): boolean => catalog.column(table, column.name) === column;
   return table.keys.filter((key) => key.kind === kind && key.columns.every(present));

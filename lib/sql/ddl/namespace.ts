@@ -1,7 +1,7 @@
 import type { Dialect } from '../model.js';
 import type { Name } from './cursor.js';
 
-interface Scope {
+interface NameResolution {
   dialect: Dialect;
   searchPath: string[];
   keyOf(name: string): string;
@@ -16,7 +16,7 @@ export class Namespace<T extends Name> {
   readonly all = new Set<T>();
   private readonly byName = new Map<string, Map<string, T>>();
 
-  constructor(private readonly scope: Scope) {}
+  constructor(private readonly scope: NameResolution) {}
 
   /** The name that a new object would get. */
   qualify(name: Name): Name {

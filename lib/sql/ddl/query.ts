@@ -5,7 +5,7 @@ import { checkString } from './routines.js';
 import { readType } from './types.js';
 
 /** A column of the source, all of them (`*`), or a cast. */
-export interface Item {
+export interface SelectedColumn {
   column?: string | undefined;
   type?: SqlType;
   alias?: string | undefined;
@@ -31,8 +31,8 @@ export function readQuery(sql: Cursor, catalog: Catalog, table: Table, names?: s
 }
 
 /** Reads a select list up to FROM or INTO. Nothing, if an item is more than a column or a cast. */
-export function readItems(sql: Cursor, catalog: Catalog): Item[] | undefined {
-  const items: Item[] = [];
+export function readItems(sql: Cursor, catalog: Catalog): SelectedColumn[] | undefined {
+  const items: SelectedColumn[] = [];
   let plain = true;
   sql.take('ALL|DISTINCT');
   if (sql.dialect === 'tsql' && sql.take('TOP')) {
@@ -50,7 +50,13 @@ export function readItems(sql: Cursor, catalog: Catalog): Item[] | undefined {
 }
 
 /** Reads from the table after FROM. */
-export function fillFromQuery(sql: Cursor, catalog: Catalog, table: Table, items?: Item[], names?: string[]): void {
+export function fillFromQuery(
+  sql: Cursor,
+  catalog: Catalog,
+  table: Table,
+  items?: SelectedColumn[],
+  names?: string[],
+): void {
   const source = items && sql.atName() ? catalog.tables.find(sql.name()) : undefined;
   if (source && !sql.atBoundary() && !sql.is(AFTER_SOURCE) && !sql.is(JOINS) && !sql.is(NEXT_STATEMENT)) {
     sql.take('AS');
@@ -68,8 +74,8 @@ export function fillFromQuery(sql: Cursor, catalog: Catalog, table: Table, items
   for (const [i, column] of columns.entries()) catalog.addColumn(table, { ...column, name: names?.[i] ?? column.name });
 }
 
-function readItem(sql: Cursor, catalog: Catalog): Item {
-  const item: Item = {};
+function readItem(sql: Cursor, catalog: Catalog): SelectedColumn {
+  const item: SelectedColumn = {};
   if (sql.take('CAST (')) {
     while (!sql.atEnd() && !sql.is('AS|)')) sql.skip();
     if (sql.take('AS') && sql.atName()) item.type = readType(sql, catalog, sql.dialect === 'tsql' ? 30 : undefined);
@@ -87,7 +93,7 @@ function readItem(sql: Cursor, catalog: Catalog): Item {
   return item;
 }
 
-function resolve(catalog: Catalog, source: Table, { place }: Table, item: Item): (SqlColumn | undefined)[] {
+function resolve(catalog: Catalog, source: Table, { place }: Table, item: SelectedColumn): (SqlColumn | undefined)[] {
   // PostgreSQL alone does not carry NOT NULL over.
   const copy = ({ name, type, nullable }: SqlColumn): SqlColumn => {
     return { name: item.alias ?? name, type, nullable: nullable || catalog.dialect === 'postgres', place };

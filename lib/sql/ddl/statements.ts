@@ -111,7 +111,7 @@ function drop(sql: Cursor, catalog: Catalog): void {
     if (!sql.atName()) return;
     const place = sql.place();
     const name = sql.name();
-    // A guess at the schema is not enough to lose a table by.
+    // A table is not dropped if its schema was only guessed.
     const found = catalog.tables.find(name);
     const sure = name.schema || found?.omitted || found === catalog.tables.exact(catalog.tables.qualify(name));
     for (const table of found && sure ? catalog.family(found, false, place) : []) {

@@ -67,8 +67,10 @@ export function combine(operator: string, left: Value, right: Value): Value {
   if (!NUMBERS.has(a.name) || !NUMBERS.has(b.name)) return { nullable: true };
   const higher = RANKS.indexOf(a.name) > RANKS.indexOf(b.name) ? a : b;
   if (higher.name !== 'DECIMAL') return { type: higher, nullable: true };
-  const sizes = ({ digits }: Value, type: Type): number[] =>
-    digits ? [digits, 0] : type.name === 'DECIMAL' ? type.sizes : (NUMBERS.get(type.name) ?? []);
+  const sizes = ({ digits }: Value, type: Type): number[] => {
+    if (digits) return [digits, 0];
+    return type.name === 'DECIMAL' ? type.sizes : (NUMBERS.get(type.name) ?? []);
+  };
   return { type: { name: 'DECIMAL', sizes: decimal(operator, sizes(left, a), sizes(right, b)) }, nullable: true };
 }
 
@@ -89,6 +91,6 @@ function decimal(operator: string, [p1 = 18, s1 = 0]: number[], [p2 = 18, s2 = 0
   const scale = operator === '*' ? s1 + s2 : max(6, s1 + p2 + 1);
   const precision = operator === '*' ? p1 + p2 + 1 : p1 - s1 + s2 + scale;
   if (precision <= MAX_PRECISION) return [precision, scale];
-  // The fraction gives way to the whole part, down to six digits.
+  // Past 38 digits, SQL Server cuts the scale to keep the whole part, but not below six.
   return [MAX_PRECISION, max(min(scale, 6), MAX_PRECISION - (precision - scale))];
 }

@@ -6,7 +6,7 @@ import { type Arguments, applied } from './functions/rule.js';
 import { TAKES_PART, TSQL } from './functions/tsql.js';
 import { fold, type Scope } from './scope.js';
 import { only, open, present, type Tree, typeText, unknown } from './tree.js';
-import { BINDS, entry, leave, list, string, type Type, UNKNOWN, Value } from './value.js';
+import { BINDS, cannotTranslate, entry, list, string, type Type, UNKNOWN, Value } from './value.js';
 
 export type Translate = (node: Tree) => Value;
 
@@ -50,7 +50,8 @@ export function callOf(node: Tree, scope: Scope, translate: Translate, window?: 
     const filter = body.filter && translate(body.filter);
     const args = (body.star || nodes[0]?.star ? [new Value('*', UNKNOWN)] : nodes.map(translate)) as Arguments;
     const order = ordering(body.order_by ?? [], scope, translate);
-    if (args.length === 0 || args.some((arg) => arg.is('interval'))) leave(`${name} of this has no equal in Spark`);
+    if (args.length === 0 || args.some((arg) => arg.is('interval')))
+      cannotTranslate(`${name} of this has no equal in Spark`);
     if (body.distinct && scope.tsql) noteCollation(scope, args[0]);
     if (!window) [scope.aggregated, scope.bare.length] = [true, used];
     const of = (own: string, type: Type, { sql }: Value): Value => {
@@ -62,7 +63,7 @@ export function callOf(node: Tree, scope: Scope, translate: Translate, window?: 
   }
   const rule = entry(scope.tsql ? TSQL : POSTGRES, name);
   if (!rule || window || body.distinct || body.filter)
-    leave(
+    cannotTranslate(
       `${name.toUpperCase()} is not a function or form known to mean the same in Spark`,
       'Rewrite it in Spark SQL, or register a function of that name.',
     );
@@ -99,7 +100,8 @@ function shapeOf(kind: string, body: Tree): [name: string, args: Tree[]] {
 
 function converted({ name, args: [type, given, style] }: Tree, scope: Scope, translate: Translate): Value {
   const code =
-    style && (translate(style).number ?? leave('CONVERT needs a literal style for Spark', 'Write the number itself.'));
+    style &&
+    (translate(style).number ?? cannotTranslate('CONVERT needs a literal style for Spark', 'Write the number itself.'));
   const to = type.data_type ?? { data_type: 'custom', name: type.column?.name.name ?? unknown('this CONVERT') };
   return (/^try/i.test(name) ? tried : cast)(scope, translate(given), castType(to, scope), code);
 }
@@ -114,7 +116,7 @@ export function tried(scope: Scope, value: Value, to: Type, style?: number): Val
   // A literal that fails must give null too, so it is not read here.
   const { sql } = cast(scope, value.as(value.type), to, style);
   if (!sql.startsWith('CAST(') || sql.includes('to_timestamp') || to.name === 'TINYINT')
-    leave(`TRY_CAST to ${to.name} has no equal in Spark`, 'Check the value in a CASE, and cast it.');
+    cannotTranslate(`TRY_CAST to ${to.name} has no equal in Spark`, 'Check the value in a CASE, and cast it.');
   return new Value(`TRY_${sql}`, to);
 }
 
@@ -161,7 +163,8 @@ function over(given: Tree, scope: Scope, translate: Translate, frameless: boolea
 function withBase(window: Tree, scope: Scope, depth: number): Tree {
   const name = only(window, 'window_name partition_by order_by frame').window_name?.name;
   if (!name) return window;
-  const base = (depth < 20 && scope.windows.get(fold(name))) || leave(`there is no window ${name}`, 'Define it.');
+  const base =
+    (depth < 20 && scope.windows.get(fold(name))) || cannotTranslate(`there is no window ${name}`, 'Define it.');
   return {
     ...withBase(base, scope, depth + 1),
     ...Object.fromEntries(Object.entries(window).filter(([, part]) => present(part))),

@@ -5,6 +5,7 @@ import {
   BIGINT,
   BOOLEAN,
   call,
+  cannotTranslate,
   constant,
   DATE,
   DATETIME,
@@ -12,7 +13,6 @@ import {
   decimal,
   INT,
   type Kind,
-  leave,
   MOMENTS,
   NULL,
   NUMBERS,
@@ -32,7 +32,7 @@ export function numberLiteral(text: string, scope: Scope): Value {
   if (/e/i.test(text)) return scope.tsql ? new Value(`${text}D`, DOUBLE) : new Value(`${text}BD`, NUMERIC);
   const [integer = '', fraction] = text.replace(/^[+-]?0*/, '').split('.');
   const digits = Math.max(1, integer.length + (fraction?.length ?? 0));
-  if (!NUMBER.test(text) || digits > 38) leave(`Spark cannot hold the number ${text.slice(0, 50)}`);
+  if (!NUMBER.test(text) || digits > 38) cannotTranslate(`Spark cannot hold the number ${text.slice(0, 50)}`);
   if (fraction === undefined && BigInt(integer) < 2n ** 31n) return constant(text, INT);
   if (fraction === undefined && BigInt(integer) < 2n ** 63n && !scope.tsql) return constant(text, BIGINT);
   return constant(fraction ? text : `${text.replace('.', '')}BD`, decimal(digits, fraction?.length ?? 0), text);
@@ -40,7 +40,7 @@ export function numberLiteral(text: string, scope: Scope): Value {
 
 /** CAST, or CONVERT with its style. */
 export function cast(scope: Scope, value: Value, to: Type, style?: number): Value {
-  const refuse = (): never => leave(`the cast from ${value.type.name} to ${to.name} has no equal in Spark`);
+  const refuse = (): never => cannotTranslate(`the cast from ${value.type.name} to ${to.name} has no equal in Spark`);
   if (to.name === 'INTERVAL') return value.steps ? value : intervalLiteral(value.text ?? refuse());
   if (value.is('null'))
     return to.spark && to.name !== 'NUMERIC' ? sparkCast(value, to) : value.as({ ...to, spark: undefined });
@@ -76,7 +76,8 @@ export function toText(scope: Scope, value: Value, style?: number): Value {
   const text = (): Value => sparkCast(value, TEXT);
   switch (kind) {
     case 'text':
-      return !/^N?CHAR$/.test(name) ? value : scope.tsql ? padded(value) : call('rtrim', TEXT, value);
+      if (!/^N?CHAR$/.test(name)) return value;
+      return scope.tsql ? padded(value) : call('rtrim', TEXT, value);
     case 'null':
     case 'integer':
       return text();
@@ -110,7 +111,7 @@ export function toText(scope: Scope, value: Value, style?: number): Value {
     case 'other':
       if (/^(UUID|UNIQUEIDENTIFIER|ENUM|JSONB?|XML)$/.test(name)) return value.as(TEXT);
   }
-  return leave(`Spark prints a ${name} in another way`, 'Cast it to a decimal, or format it by hand.');
+  return cannotTranslate(`Spark prints a ${name} in another way`, 'Cast it to a decimal, or format it by hand.');
 }
 
 export function padded(value: Value): Value {
@@ -123,7 +124,7 @@ function styled(value: Value, given: number | undefined): Value {
   const { kind, name, sizes } = value.type;
   const style = given ?? (name.endsWith('DATETIME') ? 0 : 121);
   let pattern = stylePattern(style, 'f'.repeat(sizes[0] ?? (name.endsWith('DATETIME') ? 3 : 7)));
-  if (!pattern) leave(`the style ${style} is not translated`, 'Use date_format by hand.');
+  if (!pattern) cannotTranslate(`the style ${style} is not translated`, 'Use date_format by hand.');
   if (kind === 'date') pattern = pattern.replace(/[ T](HH|_h).*/, '');
   const text = printed(value, pattern, STYLE_WORDS);
   return style === 126 && kind !== 'date' ? call('regexp_replace', TEXT, text, "'[.]0+$'", "''") : text;
@@ -131,7 +132,8 @@ function styled(value: Value, given: number | undefined): Value {
 
 function sized(scope: Scope, value: Value, text: Value, to: Type): Value {
   const [length] = to.sizes;
-  const known = text.text?.length ?? (value.is('text') ? value.type.sizes[0] : value.is('integer') ? 20 : undefined);
+  const printedLength = value.is('integer') ? '-9223372036854775808'.length : undefined;
+  const known = text.text?.length ?? (value.is('text') ? value.type.sizes[0] : printedLength);
   let result = text;
   if (length !== undefined && (known === undefined || known > length)) {
     const starred = scope.tsql && value.is('integer');
@@ -170,7 +172,7 @@ function toMoment(scope: Scope, value: Value, to: Type, style?: number): Value |
   if (value.is('text') && style && ![20, 21, 23, 112, 120, 121, 126].includes(style)) {
     const pattern = stylePattern(style, 'fff');
     if (!pattern?.includes('yyyy') || pattern.includes('_'))
-      leave(`reading the style ${style} is not translated`, 'Use to_timestamp by hand.');
+      cannotTranslate(`reading the style ${style} is not translated`, 'Use to_timestamp by hand.');
     scope.warn(`Spark reads only text that is exactly in the style ${style}`);
     return sparkCast(call('to_timestamp_ntz', to, value, readingPattern(pattern, STYLE_WORDS)), to);
   }
@@ -191,7 +193,7 @@ function toMoment(scope: Scope, value: Value, to: Type, style?: number): Value |
   return value.is(to.kind) ? value.as(to) : sparkCast(value, to);
 }
 
-/** What a value of another type becomes beside or in this one. */
+/** The implicit cast of a value that is combined with this type, or stored in it. */
 export function coerce(scope: Scope, value: Value, to: Type): Value {
   const { kind } = to;
   if (value.is(kind, 'null', 'unknown') || kind === 'unknown' || kind === 'null') return value;
@@ -204,9 +206,10 @@ export function coerce(scope: Scope, value: Value, to: Type): Value {
 
 const RANKS: Kind[] = ['null', 'binary', 'text', 'other', 'boolean', ...NUMBERS, ...MOMENTS, 'interval'];
 
-/** Values that meet, as in a comparison or CASE, all in the type that takes precedence. */
+/** Casts the operands of a comparison, a CASE or the like to the type of highest precedence. */
 export function unify(scope: Scope, given: Value[]): [Type, Value[]] {
-  if (given.some((value) => value.is('interval'))) leave('Spark cannot compare or choose among such intervals');
+  if (given.some((value) => value.is('interval')))
+    cannotTranslate('Spark cannot compare or choose among such intervals');
   const known = given.filter((value) => !value.is('unknown', 'null'));
   const rank = ({ type }: Value): number => RANKS.indexOf(type.kind) + (type.name === 'BIGINT' ? 0.5 : 0);
   const top = known.reduce<Value | undefined>((a, b) => (a && rank(a) >= rank(b) ? a : b), undefined)?.type ?? NULL;
@@ -216,12 +219,14 @@ export function unify(scope: Scope, given: Value[]): [Type, Value[]] {
     if (dated) scope.warn(`if ${dated.sql} is a date, Spark needs it as yyyy-mm-dd; --ddl would tell`);
     const settled =
       top.kind === 'text' ? known.some(({ text }) => !/^[\d\s.:/+-]*$/.test(text ?? 'a')) : top.kind === 'decimal';
-    return [settled ? (top.kind === 'text' ? TEXT : NUMERIC) : UNKNOWN, values];
+    if (!settled) return [UNKNOWN, values];
+    return [top.kind === 'text' ? TEXT : NUMERIC, values];
   }
   if (known.every(({ type }) => type.name === top.name && `${type.sizes}` === `${top.sizes}`)) return [top, values];
   if (top.kind === 'text') return [TEXT, values.map((value) => (value.is('null') ? value : toText(scope, value)))];
   const zeros = scope.tsql && known.every((value) => value.is('integer') || value.type.sizes[1] === top.sizes[1]);
-  return [top.kind !== 'decimal' ? top : zeros ? { ...top, spark: undefined } : NUMERIC, values];
+  if (top.kind !== 'decimal') return [top, values];
+  return [zeros ? { ...top, spark: undefined } : NUMERIC, values];
 }
 
 const FOLLOWS_COLLATION = {
@@ -238,7 +243,10 @@ export function noteCollation(scope: Scope, ...values: Value[]): void {
 export function sortable(scope: Scope, value: Value): Value {
   const { name } = value.type;
   if (value.is('other', 'interval') && name !== 'UUID' && name !== 'TIME')
-    leave(`Spark holds a ${name} as text, which sorts in another order`, 'Sort by a CASE or a number made from it.');
+    cannotTranslate(
+      `Spark holds a ${name} as text, which sorts in another order`,
+      'Sort by a CASE or a number made from it.',
+    );
   noteCollation(scope, value);
   return value;
 }

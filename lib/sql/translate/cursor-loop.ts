@@ -3,10 +3,10 @@ import { ordering, orderSql } from './calls.js';
 import { expression } from './expression.js';
 import { query } from './query.js';
 import { fold, Scope } from './scope.js';
-import { type Statement, Words } from './split.js';
+import { type Statement, TokenReader } from './split.js';
 import { type Tree, unwrapped, variableIn } from './tree.js';
-import { leave, nested, UNKNOWN, Value } from './value.js';
-import { assignment, fitted, parsed, type Reading, variableName } from './variables.js';
+import { cannotTranslate, nested, UNKNOWN, Value } from './value.js';
+import { assignment, fitted, parsed, type ScriptContext, variableName } from './variables.js';
 import { change, insert } from './writes.js';
 
 const keysOf = (statement?: Statement): string =>
@@ -25,13 +25,13 @@ export function loopLength(statements: Statement[], at: number): number {
 }
 
 const refuse = (why: string): never =>
-  leave(
+  cannotTranslate(
     `this cursor is not the running-total pattern: ${why}`,
     'Rewrite the loop as one query, with window functions.',
   );
 
-export function runningTotal(statements: Statement[], reading: Reading): string {
-  const { script } = reading;
+export function runningTotal(statements: Statement[], context: ScriptContext): string {
+  const { script } = context;
   const [declaration, , first, loop] = statements as [Statement, Statement, Statement, Statement];
   const [add, write, again, ...more] = loop.body ?? [];
   const variables = fetched(first);
@@ -48,25 +48,21 @@ export function runningTotal(statements: Statement[], reading: Reading): string 
     `${fetched(again)}` !== `${variables}`
   )
     return refuse('its loop must add, write and fetch, in that order');
-  const adding = new Words(add.tokens);
-  const [total, sum] = adding.take('SET') ? assignment(adding, reading) : refuse('its loop does not begin with SET');
+  const adding = new TokenReader(add.tokens);
+  const [total, sum] = adding.take('SET') ? assignment(adding, context) : refuse('its loop does not begin with SET');
   const { left, right } = unwrapped(sum).add ?? refuse('its SET does not add');
-  const step: Tree =
-    variableIn(left) === total
-      ? right
-      : variableIn(right) === total
-        ? left
-        : refuse('its SET does not add to the total');
+  if (variableIn(left) !== total && variableIn(right) !== total) refuse('its SET does not add to the total');
+  const step: Tree = variableIn(left) === total ? right : left;
   const start = script.variables.get(total);
   if (!start?.value || !/^(integer|decimal)$/.test(start.type.kind) || variables.includes(total))
     return refuse('the total has no known exact start');
 
   // The rows, with the keys of their order after the fetched columns.
-  const header = new Words(declaration.tokens);
+  const header = new TokenReader(declaration.tokens);
   header.upTo('FOR');
   header.next();
   const { order_by: order, ...rows } =
-    parsed(reading, header.upTo('FOR')).select ?? refuse('its query is not one SELECT');
+    parsed(context, header.upTo('FOR')).select ?? refuse('its query is not one SELECT');
   if (!order || rows.top || rows.offset || rows.distinct || rows.expressions.length !== variables.length)
     refuse('its query needs an ORDER BY, a column for each variable, and no TOP or DISTINCT');
   const keyOf = ({ this: key }: Tree): Tree =>
@@ -110,7 +106,7 @@ export function runningTotal(statements: Statement[], reading: Reading): string 
       alias: 'fetched',
       sql: `${nested(`SELECT *, CAST(${running} AS ${start.type.spark}) AS _total\nFROM ${nested(sql)}`)} AS fetched`,
     };
-    const node = parsed(reading, write.tokens);
+    const node = parsed(context, write.tokens);
     if (/"(subquery|select)"/.test(JSON.stringify(node)))
       refuse('its write has a query, which would see the earlier writes');
     if (node.update) return change('update', node.update, script, driver);
@@ -122,7 +118,7 @@ export function runningTotal(statements: Statement[], reading: Reading): string 
 }
 
 function fetched({ tokens }: Statement): string[] {
-  const words = new Words(tokens);
+  const words = new TokenReader(tokens);
   if (!words.take('FETCH') || words.take('PRIOR|FIRST|LAST|ABSOLUTE|RELATIVE')) return [];
   words.upTo('INTO');
   return words.rest().flatMap(({ value }) => (value.startsWith('@') ? variableName(value) : []));

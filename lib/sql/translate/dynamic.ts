@@ -2,43 +2,45 @@
 import { Cursor } from '../ddl/cursor.js';
 import type { Token } from '../lexer.js';
 import { expression } from './expression.js';
-import { type Piece, Scope, type Script, type Variable } from './scope.js';
-import { type Statement, statementsOf, Words } from './split.js';
+import { Scope, type Script, type TextPiece, type Variable } from './scope.js';
+import { type Statement, statementsOf, TokenReader } from './split.js';
 import { spelled } from './tree.js';
-import { leave, Value } from './value.js';
-import { fitted, parsedExpression, piecesOf, type Reading, variableName } from './variables.js';
+import { cannotTranslate, Value } from './value.js';
+import { fitted, parsedExpression, piecesOf, type ScriptContext, variableName } from './variables.js';
 
 const MAX_TEXT = 2 ** 20;
 const BY_HAND = 'Pass values as parameters of sp_executesql, or build the statement in PySpark.';
 
 /** Takes the words after `sp_executesql`. */
 export function executed(
-  words: Words,
-  reading: Reading,
-  translate: (statement: Statement, inner: Reading) => string,
+  words: TokenReader,
+  context: ScriptContext,
+  translate: (statement: Statement, inner: ScriptContext) => string,
 ): string {
-  const { script } = reading;
+  const { script } = context;
   const args: { name?: string; tokens: Token[] }[] = [];
   do {
     const tokens = words.upTo(',');
-    if (/^OUT(PUT)?$/.test(tokens.at(-1)?.key ?? '')) leave('Spark has no OUTPUT parameters', 'Select the value.');
+    if (/^OUT(PUT)?$/.test(tokens.at(-1)?.key ?? ''))
+      cannotTranslate('Spark has no OUTPUT parameters', 'Select the value.');
     args.push(
       tokens[1]?.key === '=' ? { name: variableName(tokens[0]?.value ?? ''), tokens: tokens.slice(2) } : { tokens },
     );
   } while (words.take(','));
   const [statement, declared, ...given] = args.map(({ name, tokens }) => ({
     name,
-    node: parsedExpression(reading, tokens),
+    node: parsedExpression(context, tokens),
   }));
   const pieces =
-    (statement && piecesOf(statement.node, script)) ?? leave('its text is not made of literals and variables', BY_HAND);
+    (statement && piecesOf(statement.node, script)) ??
+    cannotTranslate('its text is not made of literals and variables', BY_HAND);
 
   const scope = new Scope(script);
   const own = new Map<string, Variable>();
   const list = declared
-    ? (expression(declared.node, scope).text ?? leave('its list of parameters is not a literal', BY_HAND))
+    ? (expression(declared.node, scope).text ?? cannotTranslate('its list of parameters is not a literal', BY_HAND))
     : '';
-  const declarations = new Words(statementsIn(list)[0]?.tokens ?? []);
+  const declarations = new TokenReader(statementsIn(list)[0]?.tokens ?? []);
   for (let i = 0; !declarations.done; i++, declarations.take(',')) {
     const name = variableName(declarations.next());
     const type = script.readType(spelled(declarations.upTo(','), list));
@@ -53,7 +55,7 @@ export function executed(
   try {
     const text = written(pieces, script, own, { text: '' }).text;
     const [only, ...more] = statementsIn(text);
-    if (!only || more.length > 0) leave('its text is not one statement', 'Run each statement by itself.');
+    if (!only || more.length > 0) cannotTranslate('its text is not one statement', 'Run each statement by itself.');
     checkHoles(only.tokens, script);
     for (const [name, variable] of own) script.variables.set(name, variable);
     return translate(only, { script, text });
@@ -69,16 +71,21 @@ const statementsIn = (text: string): Statement[] => [
 ];
 
 /** The statement's text, with a stand-in for each variable that holds a value or an unknown name. */
-function written(pieces: Piece[], script: Script, own: Map<string, Variable>, out: { text: string }): { text: string } {
+function written(
+  pieces: TextPiece[],
+  script: Script,
+  own: Map<string, Variable>,
+  out: { text: string },
+): { text: string } {
   for (const piece of pieces) {
-    if (out.text.length > MAX_TEXT) leave(`its text is over ${MAX_TEXT} characters`, BY_HAND);
+    if (out.text.length > MAX_TEXT) cannotTranslate(`its text is over ${MAX_TEXT} characters`, BY_HAND);
     if (typeof piece === 'string') {
       out.text += piece;
       continue;
     }
     const { variable, form, was } = piece;
     const known = script.variables.get(variable);
-    if (known && !known.value && !was) leave(`@${variable} is set by a statement that was left`, BY_HAND);
+    if (known && !known.value && !was) cannotTranslate(`@${variable} is set by a statement that was left`, BY_HAND);
     const quoted = out.text.split("'").length % 2 === 0;
     if (was && !quoted) written(was, script, own, out);
     else if (form === 'value' && !quoted) {
@@ -105,6 +112,6 @@ function checkHoles(tokens: Token[], { holes }: Script): void {
     const column =
       kind === 'name' || (/^(WHERE|AND|OR|ON)$/.test(before) && /^([=<>]|LIKE|IN|IS|BETWEEN)$/.test(after));
     if (!holes.has(value) || before === '.' || after === '.' || !(table || column))
-      leave('a variable is pasted where it could be a name, a value or more SQL', BY_HAND);
+      cannotTranslate('a variable is pasted where it could be a name, a value or more SQL', BY_HAND);
   });
 }

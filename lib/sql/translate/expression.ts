@@ -11,10 +11,10 @@ import {
   BINDS,
   BOOLEAN,
   call,
+  cannotTranslate,
   DATE,
   entry,
   INSTANT,
-  leave,
   list,
   NULL,
   nested,
@@ -33,15 +33,21 @@ const RANKS = {
   postgres: { ...PRODUCTS, concat: 1, bitwise_and: 1, bitwise_or: 1 },
 };
 const COMPARISONS: Record<string, string> = {
-  ...{ eq: '=', neq: '<>', lt: '<', lte: '<=', gt: '>', gte: '>=' },
-  ...{ null_safe_eq: 'IS NOT DISTINCT FROM', null_safe_neq: 'IS DISTINCT FROM' },
+  eq: '=',
+  neq: '<>',
+  lt: '<',
+  lte: '<=',
+  gt: '>',
+  gte: '>=',
+  null_safe_eq: 'IS NOT DISTINCT FROM',
+  null_safe_neq: 'IS DISTINCT FROM',
 };
 
 /** An expression that has SQL of its own, which an interval has not. */
 export function expression(node: Tree, scope: Scope): Value {
   const value = operand(node, scope);
   if (value.is('interval'))
-    leave(
+    cannotTranslate(
       "PostgreSQL's intervals mix months, days and time, which Spark's cannot",
       'Take EXTRACT(EPOCH FROM …) of it, or add it to a date.',
     );
@@ -59,7 +65,7 @@ function operand(node: Tree, scope: Scope): Value {
     value = regrouped(node, ranks, translate, (sign, a, b, own) => {
       // In T-SQL a minus sign takes the whole product after it.
       if (scope.tsql && ranks[sign as 'mul'] === 3 && (own.left.div ?? own.left.mod)?.right.neg)
-        leave('SQL Server reads a / -b * c as a / -(b * c)', 'Add brackets.');
+        cannotTranslate('SQL Server reads a / -b * c as a / -(b * c)', 'Add brackets.');
       return operate(scope, sign, a, b);
     });
   } else if (entry(COMPARISONS, kind)) {
@@ -68,7 +74,7 @@ function operand(node: Tree, scope: Scope): Value {
   } else value = entry(FORMS, kind)?.(body, scope, translate) ?? callOf(node, scope, translate);
   // Some rewrites name an argument twice, so nesting them doubles the text each time.
   if (value.sql.length > MAX_SQL)
-    leave(`its translation is over ${MAX_SQL} characters`, 'Work out the inner parts in a subquery.');
+    cannotTranslate(`its translation is over ${MAX_SQL} characters`, 'Work out the inner parts in a subquery.');
   return value;
 }
 
@@ -104,7 +110,7 @@ const regular =
   (body, scope, translate) => {
     const pattern = translate(only(body, 'this pattern expression').pattern ?? body.expression).text;
     if (pattern === undefined || /\\[^dswDSW\W]|\[[:.=]|\(\?|&&|\*\*\*/.test(pattern) || /\$(?!$)/.test(pattern))
-      leave("this regular expression may mean something else in Java's dialect", 'Rewrite it for RLIKE.');
+      cannotTranslate("this regular expression may mean something else in Java's dialect", 'Rewrite it for RLIKE.');
     return condition(
       `${toText(scope, translate(body.this))} RLIKE ${sparkString(`(?${flags})${pattern.replace(/(?<!\\)\$$/, '\\z')}`)}`,
     );
@@ -157,11 +163,9 @@ const FORMS: Record<string, Form> = {
   neg: (body, _, translate) => negated(translate(body.this)),
   bitwise_not: (body, _, translate) => {
     const value = translate(body.this);
-    return value.is('boolean')
-      ? new Value(`(NOT ${value})`, value.type)
-      : value.is('integer') && value.type.name !== 'TINYINT'
-        ? new Value(`~${value}`, value.type, BINDS.sum)
-        : unknown('~ on this type');
+    if (value.is('boolean')) return new Value(`(NOT ${value})`, value.type);
+    if (value.is('integer') && value.type.name !== 'TINYINT') return new Value(`~${value}`, value.type, BINDS.sum);
+    return unknown('~ on this type');
   },
   and: logical('and'),
   or: logical('or'),
@@ -238,7 +242,7 @@ const FORMS: Record<string, Form> = {
 /** `= ANY` is IN, and `<> ALL` is NOT IN. */
 function quantified(body: Tree, operator: string, translate: (node: Tree) => Value): Value {
   if (body.op !== operator)
-    leave('Spark has no ANY or ALL but IN and NOT IN', 'Use EXISTS, or compare with min() or max().');
+    cannotTranslate('Spark has no ANY or ALL but IN and NOT IN', 'Use EXISTS, or compare with min() or max().');
   let members = unwrapped(body.subquery);
   if (members.cast?.to.data_type === 'array' && /text|char/.test(members.cast.to.element_type.data_type))
     members = unwrapped(members.cast.this);
@@ -255,7 +259,7 @@ function valueOfVariable(name: string, { script }: Scope): Value {
   if (!known) return script.parameter(name, UNKNOWN);
   const value =
     known.value ??
-    leave(
+    cannotTranslate(
       `@${name} is set by a statement that was left`,
       'Translate that statement first, or pass the value as a parameter.',
     );

@@ -3,11 +3,17 @@ import { noteCollation } from './casts.js';
 import { expression, predicate } from './expression.js';
 import { type Column, columnOf, fold, type Relation, Scope } from './scope.js';
 import { only, open, present, type Tree, unknown } from './tree.js';
-import { identifier, leave, nested, TEXT, UNKNOWN, type Value } from './value.js';
+import { cannotTranslate, identifier, nested, TEXT, UNKNOWN, type Value } from './value.js';
 
 const JOINS: Record<string, string> = {
-  ...{ Inner: 'JOIN', Left: 'LEFT JOIN', Right: 'RIGHT JOIN', Full: 'FULL JOIN', Cross: 'CROSS JOIN', Implicit: ',' },
-  ...{ CrossApply: 'JOIN', OuterApply: 'LEFT JOIN' },
+  Inner: 'JOIN',
+  Left: 'LEFT JOIN',
+  Right: 'RIGHT JOIN',
+  Full: 'FULL JOIN',
+  Cross: 'CROSS JOIN',
+  Implicit: ',',
+  CrossApply: 'JOIN',
+  OuterApply: 'LEFT JOIN',
 };
 
 export function fromClause(tables: Tree[], joins: Tree[], scope: Scope): string {
@@ -19,11 +25,9 @@ export function fromClause(tables: Tree[], joins: Tree[], scope: Scope): string 
     const right = source(join.this, scope, kind.endsWith('Apply'));
     const shared: string[] = (using ?? []).map(({ name }: Tree) => name);
     scope.shared.push(...shared.map(fold));
-    const test = on
-      ? ` ON ${predicate(on, scope).sql}`
-      : present(shared)
-        ? ` USING (${shared.map(identifier).join(', ')})`
-        : '';
+    let test = '';
+    if (on) test = ` ON ${predicate(on, scope).sql}`;
+    else if (present(shared)) test = ` USING (${shared.map(identifier).join(', ')})`;
     sql += `${word === ',' ? '' : '\n'}${word} ${right}${test}`;
   }
   return sql;
@@ -38,8 +42,11 @@ export function tableOf(table: Tree, scope: Scope): Relation {
   const hole = script.holes.get(name.name);
   if (hole) return { sql: `IDENTIFIER(${script.parameter(hole, TEXT)})` };
   const relation = (schema ? undefined : scope.cte(name.name)) ?? script.relation(name.name, schema?.name);
-  if (relation.spoiled)
-    leave(relation.spoiled, 'Spark 3.5 has no recursive queries: loop in PySpark, or join a fixed number of levels.');
+  if (relation.unusableBecause)
+    cannotTranslate(
+      relation.unusableBecause,
+      'Spark 3.5 has no recursive queries: loop in PySpark, or join a fixed number of levels.',
+    );
   return relation;
 }
 
@@ -71,7 +78,7 @@ export function source(node: Tree, scope: Scope, lateral = false): string {
     );
   }
   if (kind === 'pivot') return pivot(only(body, 'this expressions fields alias'), scope);
-  return leave(
+  return cannotTranslate(
     'a function or other special source in FROM has no known equal in Spark',
     'Rewrite it with explode() or a view.',
   );

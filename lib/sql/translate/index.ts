@@ -7,9 +7,9 @@ import { loopLength, runningTotal } from './cursor-loop.js';
 import { query } from './query.js';
 import { Script } from './scope.js';
 import { type Statement, statementsOf } from './split.js';
-import { spoil, translated } from './statement.js';
+import { invalidateTargets, translated } from './statement.js';
 import { loadParser } from './tree.js';
-import { identifier, Left, type SourceDialect, typeOf } from './value.js';
+import { identifier, type SourceDialect, typeOf, Untranslatable } from './value.js';
 
 const MAX_CHARACTERS = 64 * 2 ** 20;
 
@@ -109,7 +109,7 @@ export function translateScript(given: string, file: string, script: Script): Tr
     const remarks = text.slice(end, start).match(/--.*|\/\*[\s\S]*?\*\//g) ?? [];
     at += group.length;
     const broken =
-      cut && at === all.length ? new Left(`on line ${cut.place.line}, ${cut.cause}`, cut.remedy) : undefined;
+      cut && at === all.length ? new Untranslatable(`on line ${cut.place.line}, ${cut.cause}`, cut.remedy) : undefined;
     end = broken ? text.length : (tokens.at(-1)?.end ?? end);
     const result = { line, ...attempt(group, script, text, broken) };
     statements.push(result);
@@ -137,7 +137,12 @@ export function translateScript(given: string, file: string, script: Script): Tr
 const comment = (line: string): string =>
   `${`-- ${printable(line)}`.trimEnd().replace(/\\$/, '\\ .').replaceAll('${', '$ {')}\n`;
 
-function attempt(group: Statement[], script: Script, text: string, broken?: Left): Omit<TranslatedStatement, 'line'> {
+function attempt(
+  group: Statement[],
+  script: Script,
+  text: string,
+  broken?: Untranslatable,
+): Omit<TranslatedStatement, 'line'> {
   Object.assign(script, {
     warnings: new Set(),
     parameters: new Map(),
@@ -158,9 +163,9 @@ function attempt(group: Statement[], script: Script, text: string, broken?: Left
       parameters: Object.fromEntries(script.parameters),
     };
   } catch (error) {
-    for (const statement of group) spoil(statement, script);
+    for (const statement of group) invalidateTargets(statement, script);
     script.rowCount = undefined;
-    const { message, suggestion } = asLeft(error);
+    const { message, suggestion } = asUntranslatable(error);
     return {
       status: 'left',
       sql: '',
@@ -173,14 +178,14 @@ function attempt(group: Statement[], script: Script, text: string, broken?: Left
 }
 
 /** The parser has more shapes of tree than are known here, and one of them must not stop the other statements. */
-function asLeft(error: unknown): Left {
-  if (error instanceof Left) return error;
-  if (error instanceof RangeError) return new Left('it nests too deeply', 'Split it into views.');
+function asUntranslatable(error: unknown): Untranslatable {
+  if (error instanceof Untranslatable) return error;
+  if (error instanceof RangeError) return new Untranslatable('it nests too deeply', 'Split it into views.');
   if (error instanceof IronlakeError) {
     const { where, cause } = error.problem;
-    return new Left(where ? `${nameOf(where)}: ${cause}` : cause, 'Correct it.');
+    return new Untranslatable(where ? `${nameOf(where)}: ${cause}` : cause, 'Correct it.');
   }
   if (error instanceof TypeError)
-    return new Left('it has a form that the translator does not know', 'Rewrite it in Spark SQL.');
+    return new Untranslatable('it has a form that the translator does not know', 'Rewrite it in Spark SQL.');
   throw error;
 }

@@ -1,6 +1,6 @@
 // Dates, times and intervals that are written out, and the patterns that print and read them.
 import { sparkString } from '../../schemas/spark-default.js';
-import { call, constant, entry, INTERVAL, leave, TEXT, type Type, Value, whole } from './value.js';
+import { call, cannotTranslate, constant, entry, INTERVAL, TEXT, type Type, Value, whole } from './value.js';
 
 const MONTHS = 'jan feb mar apr may jun jul aug sep oct nov dec'.split(' ');
 const DAYS = [
@@ -23,7 +23,10 @@ export function momentLiteral(text: string, type: Type, warn: (message: string) 
   const date = `${y}-${two(Number(m) || MONTHS.indexOf(m.toLowerCase()) + 1)}-${two(d)}`;
   const time = new Date(`${date}T${two(hours)}:${two(minute)}:${two(second)}Z`);
   if (!clock || !new Date(date).toJSON()?.startsWith(date) || !time.toJSON())
-    leave(`'${text.slice(0, 40)}' is not a date in a form that is translated`, 'Write it as yyyy-mm-dd hh:mm:ss.');
+    cannotTranslate(
+      `'${text.slice(0, 40)}' is not a date in a form that is translated`,
+      'Write it as yyyy-mm-dd hh:mm:ss.',
+    );
   if (DAYS[2]?.test(text.trim())) warn(`'${text}' is read with the month first`);
   if (type.kind === 'date') return constant(`DATE '${date}'`, type);
 
@@ -52,7 +55,7 @@ const SPANS: [RegExp, unit: string, size: number][] = [
 export function intervalLiteral(text: string): Value {
   const totals: Record<string, number> = { MONTH: 0, DAY: 0, SECOND: 0 };
   const refuse = (): never =>
-    leave(`the interval '${text.slice(0, 40)}' is not translated`, "Write it as '2 days 3 hours'.");
+    cannotTranslate(`the interval '${text.slice(0, 40)}' is not translated`, "Write it as '2 days 3 hours'.");
   const spelledOut = text
     .trim()
     .replace(/(-?)(\d+):(\d\d)(?::(\d\d))?$/, (_, sign, h, m, s = 0) => `${sign}${h} h ${sign}${m} m ${sign}${s} s`)
@@ -70,9 +73,9 @@ export function intervalLiteral(text: string): Value {
 export const interval = (steps: Value['steps']): Value => Object.assign(new Value('', INTERVAL), { steps });
 
 /** A word of a pattern: Spark's letters for it, or SQL in which @ is the moment. */
-export type Words = Record<string, string | { sql: string }>;
+export type PatternTokens = Record<string, string | { sql: string }>;
 
-const named = (word: string, letters: string): Words => {
+const named = (word: string, letters: string): PatternTokens => {
   const text = `date_format(@, '${letters}')`;
   const forms = { [word.toUpperCase()]: `upper(${text})`, [word]: text, [word.toLowerCase()]: `lower(${text})` };
   return Object.fromEntries(
@@ -82,53 +85,83 @@ const named = (word: string, letters: string): Words => {
     ]),
   );
 };
-const anyCase = (words: Words): Words => ({
+const anyCase = (words: PatternTokens): PatternTokens => ({
   ...words,
   ...Object.fromEntries(Object.entries(words).map(([word, meaning]) => [word.toLowerCase(), meaning])),
 });
 const padded = (sql: string, width: number) => ({ sql: `lpad(string(${sql}), ${width}, '0')` });
 
-export const TO_CHAR: Words = {
+export const TO_CHAR: PatternTokens = {
   ...anyCase({
-    ...{ YYYY: 'yyyy', YY: 'yy', MM: 'MM', DDD: 'DDD', DD: 'dd', HH24: 'HH', HH12: 'hh', HH: 'hh', MI: 'mm', SS: 'ss' },
-    ...{ MS: 'SSS', US: 'SSSSSS', Q: 'Q', FMYYYY: 'y', FMMM: 'M', FMDD: 'd', FMHH24: 'H', FMHH12: 'h', FMHH: 'h' },
+    YYYY: 'yyyy',
+    YY: 'yy',
+    MM: 'MM',
+    DDD: 'DDD',
+    DD: 'dd',
+    HH24: 'HH',
+    HH12: 'hh',
+    HH: 'hh',
+    MI: 'mm',
+    SS: 'ss',
+    MS: 'SSS',
+    US: 'SSSSSS',
+    Q: 'Q',
+    FMYYYY: 'y',
+    FMMM: 'M',
+    FMDD: 'd',
+    FMHH24: 'H',
+    FMHH12: 'h',
+    FMHH: 'h',
     IW: padded('weekofyear(@)', 2),
     IYYY: padded('extract(YEAROFWEEK FROM @)', 4),
     SSSS: { sql: 'string(3600 * hour(@) + 60 * minute(@) + second(@))' },
     D: { sql: 'string(dayofweek(@))' },
     ID: { sql: 'string(weekday(@) + 1)' },
   }),
-  ...{ ...named('Month', 'MMMM'), ...named('Mon', 'MMM'), ...named('Day', 'EEEE'), ...named('Dy', 'EEE') },
-  ...{ AM: 'a', PM: 'a', am: { sql: "lower(date_format(@, 'a'))" }, pm: { sql: "lower(date_format(@, 'a'))" } },
+  ...named('Month', 'MMMM'),
+  ...named('Mon', 'MMM'),
+  ...named('Day', 'EEEE'),
+  ...named('Dy', 'EEE'),
+  AM: 'a',
+  PM: 'a',
+  am: { sql: "lower(date_format(@, 'a'))" },
+  pm: { sql: "lower(date_format(@, 'a'))" },
 };
 
 /** Two-digit years are missing, since Spark puts them all in this century. */
-export const TO_DATE: Words = {
+export const TO_DATE: PatternTokens = {
   ...anyCase({ YYYY: 'yyyy', MM: 'MM', DD: 'dd', HH24: 'HH', HH12: 'hh', HH: 'hh', MI: 'mm', SS: 'ss' }),
   ...anyCase({ MS: 'SSS', US: 'SSSSSS', MONTH: 'MMMM', MON: 'MMM', AM: 'a', PM: 'a' }),
-  ...{ Month: 'MMMM', Mon: 'MMM' },
+  Month: 'MMMM',
+  Mon: 'MMM',
 };
 
 /** Of FORMAT. */
-export const DOT_NET: Words = {
+export const DOT_NET: PatternTokens = {
   ...Object.fromEntries('yyyy yy MMMM MMM MM M dd d HH H hh h mm m ss s'.split(' ').map((word) => [word, word])),
-  ...{ dddd: 'EEEE', ddd: 'EEE', fff: 'SSS', tt: 'a' },
+  dddd: 'EEEE',
+  ddd: 'EEE',
+  fff: 'SSS',
+  tt: 'a',
 };
 
-function meanings(pattern: string, words: Words): Words[string][] {
+function meanings(pattern: string, words: PatternTokens): PatternTokens[string][] {
   const known = Object.keys(words).sort((a, b) => b.length - a.length);
   return (pattern.match(new RegExp(`${known.join('|')}|"[^"]*"|.`, 'gs')) ?? []).map((word) => {
     const meaning = entry(words, word);
     if (meaning) return meaning;
     if (/^[-/:,. ]$/.test(word)) return word;
     if (/^[A-Za-z\d\\%'"]$/.test(word) && word !== 'T')
-      leave(`the pattern '${pattern.slice(0, 40)}' has ${word}, which is not translated`, 'Use date_format by hand.');
+      cannotTranslate(
+        `the pattern '${pattern.slice(0, 40)}' has ${word}, which is not translated`,
+        'Use date_format by hand.',
+      );
     return `'${word.replace(/^"|"$/g, '').replaceAll("'", "''")}'`;
   });
 }
 
-export function printed(moment: Value, pattern: string, words: Words): Value {
-  const parts: Words[string][] = [];
+export function printed(moment: Value, pattern: string, words: PatternTokens): Value {
+  const parts: PatternTokens[string][] = [];
   for (const part of meanings(pattern, words)) {
     const last = parts.at(-1);
     // Two words of the same letter would run together.
@@ -141,12 +174,12 @@ export function printed(moment: Value, pattern: string, words: Words): Value {
       ? `date_format(${moment.sql}, ${sparkString(part)})`
       : part.sql.replaceAll('@', () => moment.sql),
   );
-  if (pieces.length === 0) leave('the pattern is empty');
+  if (pieces.length === 0) cannotTranslate('the pattern is empty');
   return pieces.length === 1 ? new Value(pieces[0] as string, TEXT) : call('concat', TEXT, ...pieces);
 }
 
 /** Where a number stands between separators, it may lack its leading zero. */
-export function readingPattern(pattern: string, words: Words): string {
+export function readingPattern(pattern: string, words: PatternTokens): string {
   const parts = meanings(pattern, words) as string[];
   const apart = (part = ' '): boolean => !/^[A-Za-z]/.test(part);
   return sparkString(
@@ -186,7 +219,7 @@ export function stylePattern(style: number, fraction: string): string | undefine
   }[short];
 }
 
-export const STYLE_WORDS: Words = {
+export const STYLE_WORDS: PatternTokens = {
   ...DOT_NET,
   ...Object.fromEntries([1, 2, 3, 4, 5, 6, 7].map((digits) => ['f'.repeat(digits), 'S'.repeat(digits)])),
   _d: { sql: "lpad(date_format(@, 'd'), 2, ' ')" },

@@ -7,13 +7,13 @@ import {
   BINDS,
   BOOLEAN,
   call,
+  cannotTranslate,
   constant,
   DATE,
   DOUBLE,
   decimal,
   GIVE_TYPES,
   INT,
-  leave,
   MOMENTS,
   NULL,
   NUMBERS,
@@ -58,11 +58,13 @@ export function operate(scope: Scope, kind: string, a: Value, b: Value): Value {
   if (sign === '+' && scope.tsql && !either((value) => value.is(...NUMBERS, 'boolean'))) {
     // Beside a number, SQL Server would read '1' or '' as one too.
     const words = either((value) => value.is('text') && !/^[\d.+-]*$/.test(value.text ?? 'a'));
-    if (either((value) => value.is('unknown')) && !words) leave(`${a} + ${b} may add numbers or join text`, GIVE_TYPES);
+    if (either((value) => value.is('unknown')) && !words)
+      cannotTranslate(`${a} + ${b} may add numbers or join text`, GIVE_TYPES);
     if (either((value) => value.is('text', 'binary'))) return joined(scope, a, b);
   }
   const numeric = (value: Value, other: Value): Value => {
-    if (value.is('other', 'binary')) leave(`Spark holds a ${value.type.name} in a form that ${sign} does not work on`);
+    if (value.is('other', 'binary'))
+      cannotTranslate(`Spark holds a ${value.type.name} in a form that ${sign} does not work on`);
     return value.is('text', 'boolean') ? coerce(scope, value, other.is(...NUMBERS) ? other.type : INT) : value;
   };
   return arithmetic(scope, sign, numeric(a, b), numeric(b, a));
@@ -70,7 +72,7 @@ export function operate(scope: Scope, kind: string, a: Value, b: Value): Value {
 
 function joined(scope: Scope, a: Value, b: Value): Value {
   if (a.is('other') && b.is('other', 'text') && a.type.name !== 'UUID' && a.type.name !== 'ENUM')
-    leave(`|| on a ${a.type.name} has no equal in Spark`);
+    cannotTranslate(`|| on a ${a.type.name} has no equal in Spark`);
   if (a.is('binary') && b.is('binary')) return call('concat', a.type, a, b);
   const parts = [a, b].map((value) => (value.is('unknown') && scope.tsql ? value : toText(scope, value)));
   return new Value(
@@ -97,8 +99,10 @@ function arithmetic(scope: Scope, sign: string, a: Value, b: Value): Value {
     return infix(wide(a), sign, wide(b), DOUBLE);
   }
   if (!has('decimal')) {
-    if (has('unknown') && sign === '/') leave(`${a} / ${b} drops the remainder only if both are integers`, GIVE_TYPES);
-    const type = has('unknown') ? UNKNOWN : a.type.name === 'BIGINT' || b.type.name === 'BIGINT' ? BIGINT : INT;
+    if (has('unknown') && sign === '/')
+      cannotTranslate(`${a} / ${b} drops the remainder only if both are integers`, GIVE_TYPES);
+    const wider = a.type.name === 'BIGINT' || b.type.name === 'BIGINT' ? BIGINT : INT;
+    const type = has('unknown') ? UNKNOWN : wider;
     // `div` always gives a BIGINT, which functions that want an INT refuse.
     return sign === '/' ? sparkCast(infix(a, 'div', b, type), type) : infix(a, sign, b, type);
   }
@@ -125,7 +129,10 @@ function sizesOf({ type, constant }: Value): [precision: number, scale: number] 
 
 function withMoments(scope: Scope, sign: string, a: Value, b: Value): Value {
   const refuse = (): never =>
-    leave(`${a.type.name} ${sign} ${b.type.name} has no equal in Spark`, 'Use timestampadd or timestampdiff.');
+    cannotTranslate(
+      `${a.type.name} ${sign} ${b.type.name} has no equal in Spark`,
+      'Use timestampadd or timestampdiff.',
+    );
   if (a.is('null') || b.is('null')) return new Value('NULL', NULL);
   if (sign === '*' && (a.steps || b.steps)) {
     const [{ steps = [] }, times] = a.steps ? [a, b] : [b, a];
@@ -152,7 +159,8 @@ function withMoments(scope: Scope, sign: string, a: Value, b: Value): Value {
   if (b.is('integer') && a.is('date'))
     return call('date_add', DATE, a, signed(b.type.name === 'BIGINT' ? sparkCast(b, INT) : b));
   if (b.is('integer') && scope.tsql) return call('timestampadd', a.type, 'DAY', signed(b), a);
-  if (a.is('unknown') || b.is('unknown')) leave(`what ${a} ${sign} ${b} means hangs on their types`, GIVE_TYPES);
+  if (a.is('unknown') || b.is('unknown'))
+    cannotTranslate(`what ${a} ${sign} ${b} means hangs on their types`, GIVE_TYPES);
   if (scope.tsql || sign === '+' || a.steps || !b.is(...MOMENTS)) refuse();
   if (a.is('date') && b.is('date')) return call('datediff', INT, a, b);
   const [type, [end, start]] = unify(scope, [a, b]) as [Type, [Value, Value]];

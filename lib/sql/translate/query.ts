@@ -6,7 +6,7 @@ import { nameList, renamed } from './from.js';
 import { type Column, columnOf, fold, type Query, Scope } from './scope.js';
 import { paging, select } from './select.js';
 import { only, open, present, regrouped, type Tree, unknown } from './tree.js';
-import { identifier, leave, list, nested, type Type, UNKNOWN, Value } from './value.js';
+import { cannotTranslate, identifier, list, nested, type Type, UNKNOWN, Value } from './value.js';
 
 const SETS = { union: 1, except: 1, intersect: 2 };
 
@@ -19,18 +19,16 @@ export function query(node: Tree, outer: Scope, use: 'value' | 'rows' = 'rows'):
   const named = new Scope(outer.script, outer);
   const prefix = withClause(body.with, named);
   const scope = new Scope(outer.script, named);
-  const result =
-    kind === 'select'
-      ? select(body, scope, use)
-      : kind === 'values'
-        ? values(
-            only(body, 'expressions').expressions.map((row: Tree) => row.expressions),
-            scope,
-          )
-        : Object.hasOwn(SETS, kind)
-          ? combined(node, scope)
-          : unknown(kind);
+  const result = queryBody(node, scope, use);
   return { ...result, sql: prefix + result.sql };
+}
+
+function queryBody(node: Tree, scope: Scope, use: 'value' | 'rows'): Query {
+  const [kind, body] = open(node);
+  if (kind === 'select') return select(body, scope, use);
+  if (kind !== 'values') return Object.hasOwn(SETS, kind) ? combined(node, scope) : unknown(kind);
+  const rows = only(body, 'expressions').expressions.map((row: Tree) => row.expressions);
+  return values(rows, scope);
 }
 
 /** Makes the common table expressions known to the scope, and gives the clause. */
@@ -39,7 +37,8 @@ export function withClause(clause: Tree | undefined, scope: Scope): string {
   const parts = only(clause, 'ctes recursive').ctes.map((cte: Tree) => {
     const name: string = only(cte, 'alias this columns materialized').alias.name;
     // In T-SQL, one that names itself is always recursive.
-    if (clause.recursive || scope.tsql) scope.ctes.set(fold(name), { sql: '', spoiled: `${name} is recursive` });
+    if (clause.recursive || scope.tsql)
+      scope.ctes.set(fold(name), { sql: '', unusableBecause: `${name} is recursive` });
     const { sql, columns } = query(cte.this, scope);
     const relation = { sql: identifier(name), columns: renamed(columns, cte.columns) };
     scope.ctes.set(fold(name), relation);
@@ -52,7 +51,8 @@ export function withClause(clause: Tree | undefined, scope: Scope): string {
 export function values(rows: Tree[][], scope: Scope): Query {
   const cells = rows.map((row) => row.map((cell) => expression(cell, scope)));
   const width = cells[0]?.length ?? 0;
-  if (cells.some((row) => row.length !== width)) leave('the rows of VALUES differ in length', 'Correct them.');
+  if (cells.some((row) => row.length !== width))
+    cannotTranslate('the rows of VALUES differ in length', 'Correct them.');
   const unified = Array.from({ length: width }, (_, i) =>
     unify(
       scope,
@@ -115,14 +115,14 @@ function combined(node: Tree, scope: Scope): Query {
 }
 
 function common(scope: Scope, a: Type, other: Column | undefined): Type {
-  const b = other?.type ?? leave('the queries of a set operation differ in their columns', 'Correct them.');
+  const b = other?.type ?? cannotTranslate('the queries of a set operation differ in their columns', 'Correct them.');
   const [type, sides] = unify(scope, [new Value('side', a), new Value('side', b)]);
   if (
     a.kind !== b.kind &&
     [a, b].some(({ kind }) => kind === 'text' || kind === 'boolean') &&
     sides.some(({ sql }) => sql !== 'side')
   )
-    leave(
+    cannotTranslate(
       `a set operation joins ${a.name} and ${b.name}, which Spark would convert the other way`,
       'Cast one of them.',
     );

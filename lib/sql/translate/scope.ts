@@ -4,7 +4,7 @@ import { Catalog } from '../ddl/catalog.js';
 import { Cursor } from '../ddl/cursor.js';
 import { readType } from '../ddl/types.js';
 import type { Parser, Tree } from './tree.js';
-import { identifier, leave, type SourceDialect, type Type, typeOf, UNKNOWN, Value } from './value.js';
+import { cannotTranslate, identifier, type SourceDialect, type Type, typeOf, UNKNOWN, Value } from './value.js';
 
 export interface Column {
   name: string;
@@ -23,11 +23,11 @@ export interface Relation {
   generated?: string[];
   temporary?: boolean;
   /** Why a statement that uses it cannot be translated. */
-  spoiled?: string;
+  unusableBecause?: string;
 }
 
 /** A relation as one query sees it. `sql` qualifies its columns. */
-export interface Source extends Relation {
+export interface FromItem extends Relation {
   alias: string;
 }
 
@@ -45,11 +45,11 @@ export interface Variable {
   /** For a parameter of sp_executesql, what the call gives it. */
   given?: Value;
   /** Text as it was put together, for dynamic SQL. */
-  pieces?: Piece[];
+  pieces?: TextPiece[];
 }
 
 /** A variable may have been cast (a value) or put through QUOTENAME (a name). `was` is its own text at that time. */
-export type Piece = string | { variable: string; form?: 'value' | 'name'; was?: Piece[] };
+export type TextPiece = string | { variable: string; form?: 'value' | 'name'; was?: TextPiece[] };
 
 export const fold = (name: string): string => name.toLowerCase();
 export const columnOf = ({ columns }: Pick<Relation, 'columns'>, name: string): Column | undefined =>
@@ -63,13 +63,13 @@ export class Script {
   readonly holes = new Map<string, string>();
   /** Warnings that hold for every later statement. */
   readonly lasting = new Set<string>();
-  /** The rows that the statement in hand, and the one before, touch, where a query can tell. */
+  /** SQL for the row count of the current statement, and of the one before, where a query can give it. */
   rowCount: string | undefined;
   lastCount: string | undefined;
   views = 0;
   /** How the user gives the tables' DDL, for suggestions. */
   ddlOption = '--ddl';
-  // These three are of the statement in hand.
+  // These three are reset for each statement.
   warnings = new Set<string>();
   parameters = new Map<string, string | undefined>();
   reads = new Set<string>();
@@ -77,19 +77,22 @@ export class Script {
   constructor(
     readonly dialect: SourceDialect,
     readonly parse: Parser,
-    /** Queries hold expressions and expressions queries, so one of the two is handed in. */
+    /** Passed in to avoid an import cycle: queries hold expressions, and expressions hold subqueries. */
     readonly subquery: (node: Tree, outer: Scope, use: 'value' | 'rows') => Query,
   ) {}
 
   /** A table that is not known keeps its name, less the default schema. */
   relation(name: string, schema = ''): Relation {
     const found = this.relations.get(fold(schema ? `${schema}.${name}` : name)) ?? this.defaulted(name, schema);
-    if (found?.spoiled)
-      leave(`${name} ${found.spoiled}`, 'Translate that statement first, or keep the rows in a table.');
+    if (found?.unusableBecause)
+      cannotTranslate(
+        `${name} ${found.unusableBecause}`,
+        'Translate that statement first, or keep the rows in a table.',
+      );
     if (!found && /^[#@]/.test(name))
-      leave(`${name} is not made in this script`, 'Include the statement that makes it.');
+      cannotTranslate(`${name} is not made in this script`, 'Include the statement that makes it.');
     if (!found && (/^(sys|information_schema|pg_catalog)$/i.test(schema) || /^(pg_|sysobjects$)/i.test(name)))
-      leave(`${name} is one of the database's own tables`, "Use Spark's SHOW and DESCRIBE.");
+      cannotTranslate(`${name} is one of the database's own tables`, "Use Spark's SHOW and DESCRIBE.");
     const relation = found ?? { sql: this.qualified(name, schema) };
     for (const table of [fold(name), ...(relation.reads ?? [])]) this.reads.add(table);
     return relation;
@@ -120,14 +123,14 @@ export class Script {
   }
 
   parameter(name: string, type: Type, value?: Value): Value {
-    if (!/^[A-Za-z_]\w*$/.test(name)) leave(`Spark cannot take ${name} as a parameter's name`, 'Rename it.');
+    if (!/^[A-Za-z_]\w*$/.test(name)) cannotTranslate(`Spark cannot take ${name} as a parameter's name`, 'Rename it.');
     this.parameters.set(name, value?.sql);
     return new Value(`:${name}`, type);
   }
 }
 
 export class Scope {
-  readonly sources: Source[] = [];
+  readonly sources: FromItem[] = [];
   readonly ctes = new Map<string, Relation>();
   readonly windows = new Map<string, Tree>();
   /** The columns of JOIN … USING, in order. */
@@ -135,7 +138,7 @@ export class Scope {
   /** Output names that would hide a source's column in Spark, and do not in the source. */
   readonly hidden = new Set<string>();
   /** Columns that were used outside any aggregate. */
-  readonly bare: { source: Source; column: Column; sql: string }[] = [];
+  readonly bare: { source: FromItem; column: Column; sql: string }[] = [];
   correlated = false;
   aggregated = false;
   windowed = false;
@@ -157,7 +160,7 @@ export class Scope {
     return this.ctes.get(fold(name)) ?? this.outer?.cte(name);
   }
 
-  source(alias: string): Source | undefined {
+  source(alias: string): FromItem | undefined {
     return this.sources.find((source) => fold(source.alias) === fold(alias));
   }
 
@@ -165,7 +168,7 @@ export class Scope {
     const found = this.find(name, table);
     if (found) return Object.assign(found, { name });
     const known = this.sources.flatMap(({ columns = [] }) => columns.map((column) => column.name));
-    return leave(
+    return cannotTranslate(
       `there is no column ${table ? `${table}.` : ''}${name}`,
       suggest(name, known, 'Check it against the DDL.'),
     );

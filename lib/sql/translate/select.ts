@@ -6,9 +6,9 @@ import { fromClause } from './from.js';
 import type { Ordering } from './functions/aggregates.js';
 import { type Column, fold, type Query, type Scope } from './scope.js';
 import { only, present, type Tree, unknown, variableIn } from './tree.js';
-import { GIVE_TYPES, INT, identifier, leave, list, nested, UNKNOWN, Value } from './value.js';
+import { cannotTranslate, GIVE_TYPES, INT, identifier, list, nested, UNKNOWN, Value } from './value.js';
 
-interface Item {
+interface SelectItem {
   value: Value;
   name?: string;
   /** What a star stands for, when that is known. */
@@ -25,7 +25,7 @@ export function select(body: Tree, scope: Scope, use: 'value' | 'rows'): Query {
   const from = body.from && fromClause(body.from.expressions, body.joins ?? [], scope);
   const where = body.where_clause && predicate(body.where_clause.this, scope).sql;
   scope.bare.length = 0;
-  const items: Item[] = body.expressions.map((node: Tree) => item(node, scope));
+  const items: SelectItem[] = body.expressions.map((node: Tree) => item(node, scope));
   const columns = items.every(({ star, columns }) => !star || columns)
     ? items.flatMap(({ value, name = '', columns }) => columns ?? { name, type: value.type })
     : undefined;
@@ -34,7 +34,7 @@ export function select(body: Tree, scope: Scope, use: 'value' | 'rows'): Query {
   // A bare name in ORDER BY is an output's; inside an expression it is a source's, where Spark would take the output's.
   for (const { name, value } of items) if (name && value.sql !== identifier(name)) scope.hidden.add(fold(name));
   const having = body.having && predicate(body.having.this, scope).sql;
-  const output = (node: Tree): Item | undefined => {
+  const output = (node: Tree): SelectItem | undefined => {
     if (node.literal?.literal_type === 'number' && !items.some(({ star }) => star))
       return items[Number(node.literal.value) - 1];
     return node.column && !node.column.table
@@ -67,7 +67,7 @@ export function select(body: Tree, scope: Scope, use: 'value' | 'rows'): Query {
     fetch?.percent;
   const paged = paging(body, scope, ranked);
   if (scope.correlated && (ranked || present(paged) || scope.windowed || (use === 'value' && groups)))
-    leave(
+    cannotTranslate(
       'Spark 3.5 takes no TOP, LIMIT, GROUP BY or window in a subquery that refers to the outer query',
       'Join to the subquery, with row_number() to pick a row.',
     );
@@ -101,13 +101,13 @@ const withAlias = ({ sql }: Value, name?: string): string =>
     ? sql
     : `${sql} AS ${identifier(name)}`;
 
-function item(node: Tree, scope: Scope): Item {
+function item(node: Tree, scope: Scope): SelectItem {
   if (node.star) return star(only(node.star, 'table').table?.name, scope);
   let [inner, name] = node.alias ? [only(node.alias, 'this alias').this, node.alias.alias.name] : [node];
   // T-SQL has no boolean expressions to select, so this names a column.
   if (scope.tsql && node.eq) {
     if (variableIn(node.eq.left))
-      leave(
+      cannotTranslate(
         'Spark 3.5 has no variables for a SELECT to set',
         'Use the query as a subquery, or fetch the value in PySpark.',
       );
@@ -126,11 +126,11 @@ function item(node: Tree, scope: Scope): Item {
   return { value, name: name ?? (scope.tsql && !inner.column && !inner.dot ? undefined : value.name) };
 }
 
-function star(table: string | undefined, scope: Scope): Item {
+function star(table: string | undefined, scope: Scope): SelectItem {
   const sources =
     table === undefined
       ? scope.sources
-      : [scope.source(table) ?? leave(`there is no table ${table}`, 'Check its alias.')];
+      : [scope.source(table) ?? cannotTranslate(`there is no table ${table}`, 'Check its alias.')];
   const value = new Value(table === undefined ? '*' : `${sources[0]?.sql}.*`, UNKNOWN);
   if (!sources.every(({ columns }) => columns)) return { value, star: true };
   const all = sources.flatMap(({ columns = [] }) => columns);
@@ -139,7 +139,12 @@ function star(table: string | undefined, scope: Scope): Item {
   return { value, star: true, columns: [...first, ...all.filter(({ name }) => !shared.includes(fold(name)))] };
 }
 
-function grouping(nodes: Tree[], scope: Scope, output: (node: Tree) => Item | undefined, items: Item[]): string {
+function grouping(
+  nodes: Tree[],
+  scope: Scope,
+  output: (node: Tree) => SelectItem | undefined,
+  items: SelectItem[],
+): string {
   const used = [...scope.bare];
   scope.bare.length = 0;
   const key = (node: Tree): string => {
@@ -149,7 +154,7 @@ function grouping(nodes: Tree[], scope: Scope, output: (node: Tree) => Item | un
     // A source's column comes before an output of the same name.
     const own = node.column && scope.sources.some(({ columns }) => !columns) ? undefined : output(node);
     const place = own && !(node.column && scope.find(node.column.name.name)) ? items.indexOf(own) : -1;
-    const value = place < 0 ? expression(node, scope) : (own as Item).value;
+    const value = place < 0 ? expression(node, scope) : (own as SelectItem).value;
     if (scope.tsql) noteCollation(scope, value);
     return place < 0 ? value.sql : `${place + 1}`;
   };
@@ -172,7 +177,7 @@ function count(node: Tree, scope: Scope): string {
   const { number, sql } = expression(node, scope);
   return number !== undefined || /^:\w+$/.test(sql)
     ? sql
-    : leave('Spark needs a literal number of rows', 'Write the number itself.');
+    : cannotTranslate('Spark needs a literal number of rows', 'Write the number itself.');
 }
 
 /** LIMIT and OFFSET, however they were written. */
@@ -194,7 +199,7 @@ export function paging({ top, fetch, limit, offset }: Tree, scope: Scope, ranked
 function rankedSelect(
   body: Tree,
   scope: Scope,
-  parts: { items: Item[]; order: Ordering[]; firstOf: Value[]; rest: string[] },
+  parts: { items: SelectItem[]; order: Ordering[]; firstOf: Value[]; rest: string[] },
 ): string {
   const { items, order, firstOf, rest } = parts;
   const limit = body.top ?? body.fetch;
@@ -202,7 +207,7 @@ function rankedSelect(
   if (picking ? limit : body.distinct || body.offset) unknown('this mix of DISTINCT, OFFSET and a limit');
   const shown = items.flatMap(({ value, name, star, columns }) => {
     if (!star) return { sql: value.sql, name };
-    if (!columns) leave('DISTINCT ON, WITH TIES and PERCENT need the columns that * stands for', GIVE_TYPES);
+    if (!columns) cannotTranslate('DISTINCT ON, WITH TIES and PERCENT need the columns that * stands for', GIVE_TYPES);
     return columns.map((column) => ({ sql: value.sql.replace('*', () => identifier(column.name)), name: column.name }));
   });
   const keys = order.map((one, i) => ({ ...one, value: new Value(`k${i}`, UNKNOWN) }));

@@ -95,8 +95,8 @@ const AWAITS: Record<string, string> = {
   UPDATE: 'SET',
 };
 
-/** Walks one statement's tokens. */
-export class Words {
+/** Walks the tokens of one statement that was already split off. Unlike `Cursor`, it folds no name and never throws. */
+export class TokenReader {
   at = 0;
 
   constructor(readonly tokens: Token[]) {}
@@ -129,7 +129,8 @@ export class Words {
     for (let depth = 0; !this.done; this.at++) {
       const { key } = this.tokens[this.at] as Token;
       if (depth === 0 && (keys.includes(key) || key === ')')) break;
-      depth += key === '(' ? 1 : key === ')' ? -1 : 0;
+      if (key === '(') depth++;
+      if (key === ')') depth--;
     }
     return this.tokens.slice(from, this.at);
   }

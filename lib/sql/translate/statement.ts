@@ -3,11 +3,11 @@ import { executed } from './dynamic.js';
 import { nameList, renamed } from './from.js';
 import { isQuery, query } from './query.js';
 import { fold, type Query, Scope, type Script } from './scope.js';
-import { type Statement, Words } from './split.js';
+import { type Statement, TokenReader } from './split.js';
 import { defineTemporary, emptyTemporary, noteWrite, refuseParameters } from './temporary.js';
 import { kindOf, type Tree, unknown } from './tree.js';
-import { identifier, leave, nested, UNKNOWN } from './value.js';
-import { assign, assignment, columnList, declare, parsed, type Reading, variableName } from './variables.js';
+import { cannotTranslate, identifier, nested, UNKNOWN } from './value.js';
+import { assign, assignment, columnList, declare, parsed, type ScriptContext, variableName } from './variables.js';
 import { change, insert, merge } from './writes.js';
 
 /** Settings that do not bear on a query's rows. */
@@ -45,33 +45,31 @@ const ADVICE: [RegExp, reason: string, suggestion: string][] = [
   [/^/, 'this kind of statement has no known equal in Spark', 'Leave it out if it is administration, or rewrite it.'],
 ];
 
-export function translated(statement: Statement, reading: Reading): string {
-  const { script, text } = reading;
-  const words = new Words(statement.tokens);
+export function translated(statement: Statement, context: ScriptContext): string {
+  const { script, text } = context;
+  const words = new TokenReader(statement.tokens);
   const opening = statement.tokens
     .slice(0, 24)
     .map(({ key, start, end }) => key || text.slice(start, end))
     .join(' ');
   if (HARMLESS.test(opening) || DROP_IF_THERE.test(opening)) return '';
   if (opening.startsWith('SET @') && words.take('SET')) {
-    assign(script, ...assignment(words, reading));
+    assign(script, ...assignment(words, context));
     return '';
   }
   if (opening.startsWith('SET '))
     script.lasting.add(`an earlier ${opening.slice(0, 40)} was left, and may change what this means`);
-  if (script.dialect === 'tsql' && words.take('DECLARE')) return declare(words, reading);
+  if (script.dialect === 'tsql' && words.take('DECLARE')) return declare(words, context);
   if (/^EXEC(UTE)? ((\w+ )?\. )*SP_EXECUTESQL /.test(opening) && words.next() && words.name())
-    return executed(words, reading, translated);
-  const made = words.take('CREATE')
-    ? created(words, reading)
-    : words.take('DROP|TRUNCATE')
-      ? removed(words, script)
-      : undefined;
+    return executed(words, context, translated);
+  let made: string | undefined;
+  if (words.take('CREATE')) made = created(words, context);
+  else if (words.take('DROP|TRUNCATE')) made = removed(words, script);
   if (made !== undefined) return made;
   if (/^(SELECT|WITH|VALUES|INSERT|UPDATE|DELETE|MERGE|\() /.test(opening))
-    return fromTree(parsed(reading, statement.tokens), script);
+    return fromTree(parsed(context, statement.tokens), script);
   const [, reason, suggestion] = ADVICE.find(([form]) => form.test(opening)) as (typeof ADVICE)[0];
-  return leave(reason, suggestion);
+  return cannotTranslate(reason, suggestion);
 }
 
 function fromTree(node: Tree, script: Script): string {
@@ -95,7 +93,7 @@ function fromTree(node: Tree, script: Script): string {
 function named(rows: Query): Query {
   const names = rows.columns?.map(({ name }) => fold(name)) ?? [];
   if (names.includes('') || new Set(names).size < names.length)
-    leave('every column needs a name of its own', 'Add aliases.');
+    cannotTranslate('every column needs a name of its own', 'Add aliases.');
   return rows;
 }
 
@@ -111,8 +109,8 @@ function tableAs(script: Script, name: string, schema: string | undefined, rows:
   return `CREATE TABLE ${sql} AS\n${rows.sql}`;
 }
 
-function created(words: Words, reading: Reading): string | undefined {
-  const { script } = reading;
+function created(words: TokenReader, context: ScriptContext): string | undefined {
+  const { script } = context;
   words.take('OR ALTER|REPLACE');
   const temporary = words.take('TEMP|TEMPORARY');
   const materialized = words.take('MATERIALIZED');
@@ -121,8 +119,8 @@ function created(words: Words, reading: Reading): string | undefined {
   words.take('IF NOT EXISTS');
   const { name, schema } = words.name();
   const passing = temporary || name.startsWith('#');
-  const header = new Words(words.upTo('AS'));
-  if (words.done) return passing && !view ? emptyTemporary(script, name, columnList(header, reading)) : undefined;
+  const header = new TokenReader(words.upTo('AS'));
+  if (words.done) return passing && !view ? emptyTemporary(script, name, columnList(header, context)) : undefined;
   const names = header.take('(') ? header.upTo().flatMap(({ key, value }) => (key === ',' ? [] : { name: value })) : [];
   const tokens = words.rest().slice(1);
   const ending = /WITH (NO DATA|DATA|(\w+ )?CHECK OPTION)$/.exec(
@@ -133,7 +131,7 @@ function created(words: Words, reading: Reading): string | undefined {
   )?.[0];
   if (ending?.includes('NO') && !view) unknown('WITH NO DATA');
   const rows = query(
-    parsed(reading, tokens.slice(0, ending ? -ending.split(' ').length : undefined)),
+    parsed(context, tokens.slice(0, ending ? -ending.split(' ').length : undefined)),
     new Scope(script),
   );
   const { columns } = named({ ...rows, columns: renamed(rows.columns, names) });
@@ -148,9 +146,10 @@ function created(words: Words, reading: Reading): string | undefined {
   return `CREATE OR REPLACE ${temporary ? 'TEMPORARY ' : ''}VIEW ${sql}${names.length > 0 ? ` ${nameList(columns)}` : ''} AS\n${rows.sql}`;
 }
 
-function removed(words: Words, script: Script): string | undefined {
+function removed(words: TokenReader, script: Script): string | undefined {
   const emptied = words.tokens[0]?.key === 'TRUNCATE';
-  const what = words.take('VIEW') ? 'VIEW' : words.take('TABLE') || emptied ? 'TABLE' : undefined;
+  const named = ['VIEW', 'TABLE'].find((word) => words.take(word));
+  const what = named ?? (emptied ? 'TABLE' : undefined);
   const unless = words.take('IF EXISTS') ? ' IF EXISTS' : '';
   const { name, schema } = words.name();
   if (!what || !words.done) return undefined;
@@ -165,8 +164,8 @@ function removed(words: Words, script: Script): string | undefined {
   return emptied ? `TRUNCATE TABLE ${sql}` : `DROP ${what}${unless} ${sql}`;
 }
 
-/** Whatever a statement that was left may have changed is not known to the later ones. */
-export function spoil({ tokens }: Statement, script: Script): void {
+/** Marks the variables and tables that an untranslated statement may change, so that later ones do not trust them. */
+export function invalidateTargets({ tokens }: Statement, script: Script): void {
   if (
     /^(CREATE|ALTER) (OR \w+ )?(PROC|FUNCTION|TRIGGER)/.test(
       tokens
@@ -185,10 +184,10 @@ export function spoil({ tokens }: Statement, script: Script): void {
     if (/^@[^@]/.test(key) && assigned)
       script.variables.set(variableName(value), { type: script.variables.get(variableName(value))?.type ?? UNKNOWN });
     if (writes && (key.startsWith('#') || script.relations.get(fold(value))?.temporary))
-      script.define(value, undefined, { sql: '', temporary: true, spoiled: `is changed ${because}` });
+      script.define(value, undefined, { sql: '', temporary: true, unusableBecause: `is changed ${because}` });
     else if (writes && script.views > 0) noteWrite(script, value);
     if (key !== 'VIEW' || tokens[0]?.key !== 'CREATE' || i > 4) return;
-    const { name, schema } = new Words(tokens.slice(i + 1)).name();
-    script.define(name, schema, { sql: '', spoiled: `is made ${because}` });
+    const { name, schema } = new TokenReader(tokens.slice(i + 1)).name();
+    script.define(name, schema, { sql: '', unusableBecause: `is made ${because}` });
   });
 }

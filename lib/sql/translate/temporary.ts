@@ -1,7 +1,7 @@
 // Temporary tables become temporary views. A view cannot be changed or name itself, so each write makes a new one.
 import { nameList } from './from.js';
 import { type Column, fold, type Query, type Script } from './scope.js';
-import { identifier, leave } from './value.js';
+import { cannotTranslate, identifier } from './value.js';
 
 /** The statement that gives a temporary table these rows. */
 export function defineTemporary(
@@ -19,20 +19,20 @@ export function defineTemporary(
 
 export function refuseParameters({ parameters }: Script): void {
   const [name] = parameters.keys();
-  if (name) leave(`a Spark view cannot have the parameter ${name}`, 'Declare the variable with its value.');
+  if (name) cannotTranslate(`a Spark view cannot have the parameter ${name}`, 'Declare the variable with its value.');
 }
 
 export function emptyTemporary(script: Script, name: string, columns: Column[]): string {
   const nulls = columns.map(
-    ({ name, type }) => `CAST(NULL AS ${type.spark ?? leave(`${name} has a type that Spark lacks`)})`,
+    ({ name, type }) => `CAST(NULL AS ${type.spark ?? cannotTranslate(`${name} has a type that Spark lacks`)})`,
   );
   return defineTemporary(script, name, { sql: `SELECT ${nulls.join(', ')} WHERE FALSE`, columns });
 }
 
-/** A view is read afresh each time, so it would show the change where the table that it stands for would not. */
+/** A temporary table became a view, which would wrongly show later changes to the tables that it was filled from. */
 export function noteWrite(script: Script, table: string): void {
   for (const relation of script.relations.values()) {
     if (relation.temporary && relation.reads?.has(fold(table)))
-      relation.spoiled ??= `is a view over ${table}, which has changed since`;
+      relation.unusableBecause ??= `is a view over ${table}, which has changed since`;
   }
 }

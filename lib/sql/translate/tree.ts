@@ -1,7 +1,7 @@
 // The parser's trees, and its faults. A node is an object with one key, which is its kind.
 import { messageOf } from '../../model/problem.js';
 import type { Token } from '../lexer.js';
-import { leave, type SourceDialect } from './value.js';
+import { cannotTranslate, type SourceDialect } from './value.js';
 
 // biome-ignore lint/suspicious/noExplicitAny: the parser has hundreds of shapes, and `only` checks each as it is read
 export type Tree = Record<string, any>;
@@ -18,29 +18,40 @@ export async function loadParser(dialect: SourceDialect): Promise<Parser> {
     try {
       parsed = parse(sql, dialect === 'tsql' ? Dialect.TSQL : Dialect.PostgreSQL);
     } catch (error) {
-      leave(`the parser gave up (${messageOf(error)})`, 'Split the statement into smaller ones.');
+      cannotTranslate(`the parser gave up (${messageOf(error)})`, 'Split the statement into smaller ones.');
     }
     if (parsed.success && parsed.ast?.length === 1) return parsed.ast[0] as Tree;
     const said = parsed.error?.replace(/^.*? at line \d+, column \d+: /, '').slice(0, 200) ?? 'it is not one statement';
-    return leave(`it could not be parsed: ${said}`, 'Check the syntax and --from, or rewrite it in Spark SQL.');
+    return cannotTranslate(
+      `it could not be parsed: ${said}`,
+      'Check the syntax and --from, or rewrite it in Spark SQL.',
+    );
   };
 }
 
 /** The tokens' text for the parser, with another spelling where it would refuse or misread the usual one. */
 export function spelled(tokens: Token[], source: string): string {
-  if (tokens.length > MAX_TOKENS) leave(`it has over ${MAX_TOKENS} words`, 'Split the statement into smaller ones.');
+  if (tokens.length > MAX_TOKENS)
+    cannotTranslate(`it has over ${MAX_TOKENS} words`, 'Split the statement into smaller ones.');
   let depth = 0;
   const words = tokens.map((token, i) => {
     const { key } = token;
     const [before, after] = [tokens[i - 1], tokens[i + 1]];
     if (key === ')') depth--;
-    if (key === '(' && ++depth > MAX_NESTING) leave(`it nests over ${MAX_NESTING} deep`, 'Split it into views.');
+    if (key === '(' && ++depth > MAX_NESTING)
+      cannotTranslate(`it nests over ${MAX_NESTING} deep`, 'Split it into views.');
     if (before?.key === '.' && after?.key === '(' && /^(VALUE|QUERY|EXIST|NODES|MODIFY)$/.test(key))
-      leave(`the XML method ${token.value}() has no equal in Spark`, 'Shred the column with `xml` in a silver table.');
+      cannotTranslate(
+        `the XML method ${token.value}() has no equal in Spark`,
+        'Shred the column with `xml` in a silver table.',
+      );
     let word = source.slice(token.start, token.end);
     if (token.kind === 'string') {
       if (/^(u&|[bx])/i.test(word) || (/^e/i.test(word) && /\\[\dbfxuU]/.test(word.replaceAll('\\\\', ''))))
-        leave(`the literal ${word.slice(0, 40)} has a form that is not translated`, 'Write it as a plain string.');
+        cannotTranslate(
+          `the literal ${word.slice(0, 40)} has a form that is not translated`,
+          'Write it as a plain string.',
+        );
       word = `'${token.value.replaceAll("'", "''")}'`;
     }
     // It takes DATEPART's w for a week, and bpchar for char(1).
@@ -75,7 +86,7 @@ export function only(body: Tree, known: string): Tree {
 }
 
 export function unknown(what: string): never {
-  return leave(`${WORDS[what] ?? what.replaceAll('_', ' ').toUpperCase()} has no known equal in Spark`);
+  return cannotTranslate(`${WORDS[what] ?? what.replaceAll('_', ' ').toUpperCase()} has no known equal in Spark`);
 }
 
 export const variableIn = (node: Tree | undefined): string | undefined => {

@@ -11,8 +11,8 @@ export type SourceDialect = 'tsql' | 'postgres';
 /** What to try. One that asks for the tables' DDL is given the name of the option that takes it. */
 type Suggestion = string | ((ddlOption: string) => string);
 
-/** Ends one statement's translation. */
-export class Left extends Error {
+/** Ends one statement's translation, and gives it the status `left`. */
+export class Untranslatable extends Error {
   constructor(
     reason: string,
     readonly suggestion: Suggestion,
@@ -21,8 +21,8 @@ export class Left extends Error {
   }
 }
 
-export function leave(reason: string, suggestion: Suggestion = 'Rewrite this part in Spark SQL.'): never {
-  throw new Left(reason, suggestion);
+export function cannotTranslate(reason: string, suggestion: Suggestion = 'Rewrite this part in Spark SQL.'): never {
+  throw new Untranslatable(reason, suggestion);
 }
 
 export const GIVE_TYPES: Suggestion = (ddlOption) => `Give the tables with ${ddlOption}, or cast the operands.`;
@@ -63,8 +63,17 @@ export const decimal = (precision: number, scale: number): Type => ({
 });
 
 const KINDS: Record<string, Kind> = {
-  ...{ byte: 'integer', short: 'integer', int: 'integer', long: 'integer', float: 'float', double: 'float' },
-  ...{ boolean: 'boolean', binary: 'binary', date: 'date', timestamp_ntz: 'timestamp', timestamp: 'instant' },
+  byte: 'integer',
+  short: 'integer',
+  int: 'integer',
+  long: 'integer',
+  float: 'float',
+  double: 'float',
+  boolean: 'boolean',
+  binary: 'binary',
+  date: 'date',
+  timestamp_ntz: 'timestamp',
+  timestamp: 'instant',
 };
 
 /** By the mapping that `ironlake schema` uses. */
@@ -88,7 +97,7 @@ export function logicalType(type: LogicalType): Type {
   return type.kind === 'string' ? TEXT : plain(KINDS[type.kind] ?? 'unknown', spark, spark);
 }
 
-/** How tightly an expression holds together. */
+/** Operator precedence, which decides where brackets are needed. */
 export const BINDS = { or: 1, and: 2, not: 3, comparison: 4, sum: 5, product: 6, atom: 7 };
 
 export class Value {
@@ -156,7 +165,7 @@ const RESERVED = new Set(
 
 export function identifier(name: string): string {
   // No quoting hides `${…}` from Spark's substitution.
-  if (/\p{Cc}|\$\{/u.test(name)) leave(`Spark cannot take the name ${name}`, 'Rename it.');
+  if (/\p{Cc}|\$\{/u.test(name)) cannotTranslate(`Spark cannot take the name ${name}`, 'Rename it.');
   return /^[A-Za-z_]\w*$/.test(name) && !RESERVED.has(name.toUpperCase()) ? name : `\`${name.replaceAll('`', '``')}\``;
 }
 

@@ -2,51 +2,56 @@
 import type { Token } from '../lexer.js';
 import { cast } from './casts.js';
 import { expression } from './expression.js';
-import { type Column, fold, type Piece, Scope, type Script } from './scope.js';
-import type { Words } from './split.js';
+import { type Column, fold, Scope, type Script, type TextPiece } from './scope.js';
+import type { TokenReader } from './split.js';
 import { emptyTemporary } from './temporary.js';
 import { spelled, type Tree, unwrapped, variableIn } from './tree.js';
-import { Left, leave, NULL, type Type, UNKNOWN, Value, withoutStrings } from './value.js';
+import { cannotTranslate, NULL, type Type, UNKNOWN, Untranslatable, Value, withoutStrings } from './value.js';
 
 /** A script with the text that its tokens point into. */
-export interface Reading {
+export interface ScriptContext {
   script: Script;
   text: string;
 }
 
-export const parsed = ({ script, text }: Reading, tokens: Token[]): Tree => script.parse(spelled(tokens, text));
+export const parsed = ({ script, text }: ScriptContext, tokens: Token[]): Tree => script.parse(spelled(tokens, text));
 
-export function parsedExpression({ script, text }: Reading, tokens: Token[]): Tree {
+export function parsedExpression({ script, text }: ScriptContext, tokens: Token[]): Tree {
   const { select } = script.parse(`SELECT (${spelled(tokens, text)})`);
-  return select?.expressions.length === 1 ? select.expressions[0] : leave('this is not one expression', 'Correct it.');
+  return select?.expressions.length === 1
+    ? select.expressions[0]
+    : cannotTranslate('this is not one expression', 'Correct it.');
 }
 
 export const variableName = (word: string): string => fold(word.slice(1));
 
-export function declare(words: Words, reading: Reading): string {
-  const { script, text } = reading;
+export function declare(words: TokenReader, context: ScriptContext): string {
+  const { script, text } = context;
   do {
     const word = words.next();
     if (!word.startsWith('@') || words.take('CURSOR'))
-      leave('this cursor is not the running-total pattern', 'Rewrite the loop as one query, with window functions.');
+      cannotTranslate(
+        'this cursor is not the running-total pattern',
+        'Rewrite the loop as one query, with window functions.',
+      );
     words.take('AS');
-    if (words.take('TABLE')) return emptyTemporary(script, word, columnList(words, reading));
+    if (words.take('TABLE')) return emptyTemporary(script, word, columnList(words, context));
     const type = script.readType(spelled(words.upTo('=', ','), text));
     script.variables.set(variableName(word), { type, value: new Value('NULL', NULL).as(type) });
-    if (words.take('=')) assign(script, variableName(word), parsedExpression(reading, words.upTo(',')));
+    if (words.take('=')) assign(script, variableName(word), parsedExpression(context, words.upTo(',')));
   } while (words.take(','));
   return '';
 }
 
 /** `(name type, …)` of a temporary table. */
-export function columnList(words: Words, { script, text }: Reading): Column[] {
+export function columnList(words: TokenReader, { script, text }: ScriptContext): Column[] {
   const columns: Column[] = [];
   words.take('(');
   do {
     const tokens = words.upTo(',');
     const [first, ...rest] = tokens;
     if (tokens.some(({ key }) => /^(IDENTITY|DEFAULT|AS|GENERATED|(BIG|SMALL)?SERIAL)$/.test(key)))
-      leave(
+      cannotTranslate(
         'a view has no defaults, identities or computed columns',
         'Give each value in the INSERT, or use a real table.',
       );
@@ -57,13 +62,13 @@ export function columnList(words: Words, { script, text }: Reading): Column[] {
 }
 
 /** `@name = value`, or with an operator before the `=`. */
-export function assignment(words: Words, reading: Reading): [name: string, value: Tree] {
+export function assignment(words: TokenReader, context: ScriptContext): [name: string, value: Tree] {
   const word = words.next();
   const kind = Object.entries({ '+': 'add', '-': 'sub', '*': 'mul', '/': 'div' }).find(([sign]) =>
     words.take(sign),
   )?.[1];
-  if (!words.take('=')) leave('this SET has no known equal in Spark');
-  const right = parsedExpression(reading, words.rest());
+  if (!words.take('=')) cannotTranslate('this SET has no known equal in Spark');
+  const right = parsedExpression(context, words.rest());
   return [variableName(word), kind ? { [kind]: { left: { column: { name: { name: word } } }, right } } : right];
 }
 
@@ -76,10 +81,13 @@ export function assign(script: Script, name: string, node: Tree): void {
     value = fitted(scope, expression(node, scope), type);
   } catch (error) {
     // Text that is put together for dynamic SQL needs no value of its own.
-    if (!(error instanceof Left) || !pieces) throw error;
+    if (!(error instanceof Untranslatable) || !pieces) throw error;
   }
   if (script.reads.size > 0 || /\b(uuid|rand)\(\)|\bSELECT\b/.test(withoutStrings(value?.sql ?? '')))
-    leave(`Spark 3.5 has no variable to keep this value in`, 'Use it as a subquery, or fetch the value in PySpark.');
+    cannotTranslate(
+      `Spark 3.5 has no variable to keep this value in`,
+      'Use it as a subquery, or fetch the value in PySpark.',
+    );
   if (/timestamp\(\)/.test(value?.sql ?? '')) scope.warn(`the time in @${name} is read afresh by each statement`);
   script.parameters.clear();
   script.variables.set(name, { type, value, pieces });
@@ -89,16 +97,13 @@ export const fitted = (scope: Scope, value: Value, type: Type): Value =>
   type.kind === 'unknown' ? value : cast(scope, value, type);
 
 /** Undefined for anything but literals and variables joined with `+`. */
-export function piecesOf(given: Tree, script: Script): Piece[] | undefined {
+export function piecesOf(given: Tree, script: Script): TextPiece[] | undefined {
   const node = unwrapped(given);
-  const parts: Tree[] | undefined = node.add
-    ? [node.add.left, node.add.right]
-    : /^concat$/i.test(node.function?.name)
-      ? node.function.args
-      : undefined;
+  const concatenated = /^concat$/i.test(node.function?.name) ? node.function.args : undefined;
+  const parts: Tree[] | undefined = node.add ? [node.add.left, node.add.right] : concatenated;
   if (parts) {
     const all = parts.map((part) => piecesOf(part, script));
-    return all.every(Boolean) ? (all as Piece[][]).flat() : undefined;
+    return all.every(Boolean) ? (all as TextPiece[][]).flat() : undefined;
   }
   if (node.literal?.literal_type === 'string') return [node.literal.value];
   const converted = variableIn(

@@ -3,13 +3,13 @@ import { cast } from './casts.js';
 import { expression, predicate } from './expression.js';
 import { nameList, source, tableOf } from './from.js';
 import { query, withClause } from './query.js';
-import { type Column, columnOf, fold, type Relation, Scope, type Script, type Source } from './scope.js';
+import { type Column, columnOf, type FromItem, fold, type Relation, Scope, type Script } from './scope.js';
 import { defineTemporary, noteWrite } from './temporary.js';
 import { only, present, type Tree, unknown } from './tree.js';
-import { call, identifier, leave, list, nested, string, UNKNOWN, Value } from './value.js';
+import { call, cannotTranslate, identifier, list, nested, string, UNKNOWN, Value } from './value.js';
 
 /** Rows that a statement is run once for, as in a cursor's loop. */
-export interface Driver {
+export interface LoopRows {
   sql: string;
   alias: string;
 }
@@ -30,7 +30,7 @@ function targetColumn(table: Relation, name: string): Column {
   return (
     columnOf(table, name) ??
     (table.columns
-      ? leave(`there is no column ${name} to write`, 'Check it against the DDL.')
+      ? cannotTranslate(`there is no column ${name} to write`, 'Check it against the DDL.')
       : { name, type: UNKNOWN })
   );
 }
@@ -41,7 +41,7 @@ function noteFilled(scope: Scope, table: Relation, given: Column[]): void {
     scope.warn(`the source fills ${missed} itself, and the Spark table must have the same default or identity`);
 }
 
-export function insert(body: Tree, script: Script, driver?: Driver): string {
+export function insert(body: Tree, script: Script, driver?: LoopRows): string {
   const scope = new Scope(script);
   const { table: name, columns: listed, values, query: rows } = only(body, 'table columns values query with');
   const prefix = withClause(body.with, scope);
@@ -51,7 +51,7 @@ export function insert(body: Tree, script: Script, driver?: Driver): string {
     : table.columns?.filter(({ name }) => !table.generated?.includes(name));
   const fitted = (cells: Value[]): Value[] => {
     if (columns && cells.length !== columns.length)
-      leave('the values and the columns differ in number', 'List the columns.');
+      cannotTranslate('the values and the columns differ in number', 'List the columns.');
     return cells.map((cell, i) => (columns ? stored(scope, cell, columns[i] as Column) : cell));
   };
   let sql: string;
@@ -89,14 +89,15 @@ export function insert(body: Tree, script: Script, driver?: Driver): string {
 
 const typed = (sql: string, { type }: Column): string => (type.spark ? `CAST(${sql} AS ${type.spark})` : sql);
 const unlisted = (name: string): never =>
-  leave(
+  cannotTranslate(
     `changing ${name} needs its columns, which * hides`,
     (ddlOption) => `Give the tables with ${ddlOption}, or list the columns.`,
   );
 
-function assignments(pairs: [name: string, value: Tree][], target: Source, scope: Scope): [Column, Value][] {
+function assignments(pairs: [name: string, value: Tree][], target: FromItem, scope: Scope): [Column, Value][] {
   return pairs.map(([name, node]) => {
-    if (name.startsWith('@')) leave('Spark 3.5 has no variables for an UPDATE to set', 'Use a window function.');
+    if (name.startsWith('@'))
+      cannotTranslate('Spark 3.5 has no variables for an UPDATE to set', 'Use a window function.');
     const column = targetColumn(target, name.slice(name.lastIndexOf('.') + 1));
     return [column, stored(scope, expression(node, scope), column)];
   });
@@ -106,7 +107,7 @@ const setList = (set: [Column, Value][]): string =>
   `SET ${set.map(([{ name }, { sql }]) => `${identifier(name)} = ${sql}`).join(', ')}`;
 
 /** UPDATE and DELETE. With a second table they become a MERGE, since Spark's own take no join. */
-export function change(kind: 'update' | 'delete', body: Tree, script: Script, driver?: Driver): string {
+export function change(kind: 'update' | 'delete', body: Tree, script: Script, driver?: LoopRows): string {
   const scope = new Scope(script);
   only(body, 'table alias tables set from_clause from_joins joins using where_clause no_from');
   const joins: Tree[] = [...(body.from_joins ?? []), ...(body.joins ?? [])];
@@ -126,11 +127,11 @@ export function change(kind: 'update' | 'delete', body: Tree, script: Script, dr
   );
   if (again >= 0) own = others.splice(again, 1, ...(body.tables?.length ? [own] : []))[0] as typeof own;
   if (others.length + (driver ? 1 : 0) > 1)
-    leave(`${kind.toUpperCase()} with several other tables is not translated`, 'Join them in one subquery.');
+    cannotTranslate(`${kind.toUpperCase()} with several other tables is not translated`, 'Join them in one subquery.');
 
   const table = tableOf(own.table, scope);
   const into = source(own, scope);
-  const target = scope.sources[0] as Source;
+  const target = scope.sources[0] as FromItem;
   const using = driver?.sql ?? (others[0] && source(others[0], scope));
   const tests = [...joins.map(({ on }) => on), body.where_clause?.this].filter(Boolean);
   const test =
@@ -180,15 +181,19 @@ export function merge(body: Tree, script: Script): string {
   const prefix = withClause(only(body, 'this using on whens with_').with_?.with, scope);
   const into = source(body.this, scope);
   const using = source(body.using, scope);
-  const [target, other] = scope.sources as [Source, Source];
+  const [target, other] = scope.sources as [FromItem, FromItem];
   const { name } = (body.this.alias?.this ?? body.this).table.name;
   if (target.temporary)
-    leave(`MERGE cannot write ${name}, which is a view in Spark`, 'Make it a real table, or use UPDATE and INSERT.');
+    cannotTranslate(
+      `MERGE cannot write ${name}, which is a view in Spark`,
+      'Make it a real table, or use UPDATE and INSERT.',
+    );
   const on = predicate(body.on, scope).sql;
   const clauses: { rank: number; sql: string }[] = body.whens.whens.expressions.map(({ when }: Tree) => {
-    const rank = when.matched.boolean.value ? 0 : when.source?.boolean.value ? 2 : 1;
+    const unmatchedRank = when.source?.boolean.value ? 2 : 1;
+    const rank = when.matched.boolean.value ? 0 : unmatchedRank;
     const seen = new Scope(script);
-    seen.sources.push(...([[target, other], [other], [target]][rank] as Source[]));
+    seen.sources.push(...([[target, other], [other], [target]][rank] as FromItem[]));
     const test = when.condition ? ` AND ${predicate(when.condition, seen).sql}` : '';
     return {
       rank,
@@ -205,7 +210,7 @@ export function merge(body: Tree, script: Script): string {
   ].join('\n');
 }
 
-function action(then: Tree, target: Source, scope: Scope): string {
+function action(then: Tree, target: FromItem, scope: Scope): string {
   if (then.var) return then.var.this === 'DELETE' ? 'DELETE' : unknown(then.var.this);
   const [verb, ...lists] = then.tuple.expressions;
   const [first, second] = lists.map((one: Tree) => one.tuple?.expressions ?? unknown('this MERGE action'));

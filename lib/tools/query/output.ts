@@ -31,7 +31,7 @@ export function localOutputs(folder: string): Output[] {
   }));
 }
 
-/** An output that was handed over with its sources finds them at the same place beside it. */
+/** If the output folder was moved together with its sources, they are found by their path relative to it. */
 function relocated(dataset: DatasetManifest, now: string): DatasetManifest {
   const { folder, options, source } = dataset;
   if (!folder || !options || !source) return dataset;

@@ -44,14 +44,11 @@ function lanesOf(layout: Layout): Lane[] {
 export function byteMap(layout: Layout, isMasked: (item: Item) => boolean): Markup {
   const length = maxLength(layout);
   const lanes = lanesOf(layout);
-  const kindOf = (item: Item): string =>
-    isMasked(item)
-      ? 'masked'
-      : !item.storage
-        ? 'array'
-        : item.filler
-          ? 'filler'
-          : (KINDS[item.storage.kind] ?? 'binary');
+  const kindOf = (item: Item): string => {
+    if (isMasked(item)) return 'masked';
+    if (!item.storage) return 'array';
+    return item.filler ? 'filler' : (KINDS[item.storage.kind] ?? 'binary');
+  };
   const share = (bytes: number): string => `${((100 * bytes) / length).toFixed(3)}%`;
   const title = (item: Item): string =>
     item.name + (item.occurs ? ` × ${item.occurs.dependingOn ? `${item.occurs.min}–` : ''}${item.occurs.max}` : '');

@@ -27,9 +27,10 @@ export function chartOf(chart: Chart): string {
   const round = (number: number): number => Math.round(10 * number) / 10;
   const y = (value: number): number => round(bottom - ((value - low) / (high - low)) * (bottom - TOP));
   // Dates and numbers keep their distances on a line.
-  const places = labels.map((label) =>
-    chart.numeric[0] ? Number(label) : /^\d{4}-\d\d-\d\d/.test(label) ? Date.parse(label) : Number.NaN,
-  );
+  const places = labels.map((label) => {
+    if (chart.numeric[0]) return Number(label);
+    return /^\d{4}-\d\d-\d\d/.test(label) ? Date.parse(label) : Number.NaN;
+  });
   const [start, end] = [Math.min(...places), Math.max(...places)];
   const x = (i: number): number =>
     round(

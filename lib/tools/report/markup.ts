@@ -3,9 +3,9 @@ export class Markup {
   constructor(readonly text: string) {}
 }
 
-type Piece = Markup | string | number | false | null | undefined | Piece[];
+type Interpolated = Markup | string | number | false | null | undefined | Interpolated[];
 
-function rendered(piece: Piece): string {
+function rendered(piece: Interpolated): string {
   if (piece instanceof Markup) return piece.text;
   if (Array.isArray(piece)) return piece.map(rendered).join('');
   if (piece === false || piece === null || piece === undefined) return '';
@@ -16,5 +16,5 @@ function rendered(piece: Piece): string {
 }
 
 /** Whatever is put into the template stays text, unless it is Markup. */
-export const html = (parts: TemplateStringsArray, ...pieces: Piece[]): Markup =>
+export const html = (parts: TemplateStringsArray, ...pieces: Interpolated[]): Markup =>
   new Markup(parts.map((part, i) => part + rendered(pieces[i])).join(''));

@@ -61,15 +61,18 @@ function verdict(all: Facts[], rejected: number): Markup {
     rejected > 0
       ? ` ${plural(rejected, 'record')} could not be read and ${rejected === 1 ? 'is' : 'are'} set aside, as shown below.`
       : '';
-  const [tone, heading, words] = named('bad')
-    ? ['bad', 'The output is not proved', `See ${named('bad')} below.`]
-    : named('warn')
-      ? ['warn', 'Converted, but not verified', `No comparison with the source was made for ${named('warn')}.`]
-      : [
-          'good',
-          'Verified against the source',
-          `Every source byte is accounted for, and all ${plural(sum(all.map(({ dataset }) => Object.keys(dataset.totals).length)), 'control total')} agree.${aside}`,
-        ];
+  const banner = (): [tone: string, heading: string, words: string] => {
+    if (named('bad')) return ['bad', 'The output is not proved', `See ${named('bad')} below.`];
+    if (named('warn'))
+      return ['warn', 'Converted, but not verified', `No comparison with the source was made for ${named('warn')}.`];
+    const totals = plural(sum(all.map(({ dataset }) => Object.keys(dataset.totals).length)), 'control total');
+    return [
+      'good',
+      'Verified against the source',
+      `Every source byte is accounted for, and all ${totals} agree.${aside}`,
+    ];
+  };
+  const [tone, heading, words] = banner();
   return html`<section class="verdict ${tone}"><h2>${heading}</h2><p>${words}</p></section>`;
 }
 

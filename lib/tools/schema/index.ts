@@ -51,7 +51,8 @@ function write(tables: Table[], options: SchemaOptions, warn: Warn): string {
   const keyed = (values: unknown[]): object => Object.fromEntries(keys.map((key, i) => [key, values[i]]));
   switch (to) {
     case 'spark': {
-      const spyt = options.extendedTypes ? 'extended' : types === 'classic' ? 'basic' : 'none';
+      const unextended = types === 'classic' ? 'basic' : 'none';
+      const spyt = options.extendedTypes ? 'extended' : unextended;
       return json(keyed(tables.map((table) => sparkJson(table, spyt))));
     }
     case 'spark-ddl':

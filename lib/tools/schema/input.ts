@@ -5,7 +5,7 @@ import { UsageError } from '../../model/problem.js';
 import { suggest } from '../../model/suggest.js';
 import type { Table, Warn } from '../../model/types.js';
 import { nameFromFile, readDataset } from '../../options/options.js';
-import type { Reading } from '../../schemas/document.js';
+import type { ReadContext } from '../../schemas/document.js';
 import { qualified } from '../../schemas/names.js';
 import { keyFor, overrideFor } from '../../schemas/overrides.js';
 import { readSpark } from '../../schemas/spark-read.js';
@@ -22,7 +22,7 @@ export function readTables(text: string, options: SchemaOptions, warn: Warn): { 
   if (from === 'copybook') return { tables: chosen(copybookTables(text, file, name, options), options), notes: [] };
   if (from === 'spark' || from === 'ytsaurus') {
     const offered = new Set<string>();
-    const override: Reading['override'] = (names) => {
+    const override: ReadContext['override'] = (names) => {
       for (const each of names) offered.add(each);
       return overrideFor(names, overrides);
     };

@@ -6,11 +6,11 @@ import {
   ARRAY,
   BIGINT,
   BOOLEAN,
+  cannotTranslate,
   DOUBLE,
   decimal,
   GIVE_TYPES,
   INT,
-  leave,
   list,
   NUMBERS,
   NUMERIC,
@@ -38,7 +38,7 @@ export interface Call {
 
 function numeric({ args: [value] }: Call): Value {
   if (value.is(...NUMBERS, 'unknown', 'null')) return value;
-  return leave(`Spark cannot add up a ${value.type.name}`);
+  return cannotTranslate(`Spark cannot add up a ${value.type.name}`);
 }
 
 const extreme = (name: string) => (call: Call) => call.of(name, call.args[0].type, sortable(call.scope, call.args[0]));
@@ -53,7 +53,7 @@ const count = (type?: Type) => (call: Call) => call.of('count', type ?? (call.sc
 function collected({ args: [value], order, distinct, of, scope }: Call): string {
   const descending = order[0]?.descending ?? false;
   if (order.some((key) => key.descending !== descending))
-    leave('an aggregate sorted both ways is not translated', 'Sort it one way, or by a row_number().');
+    cannotTranslate('an aggregate sorted both ways is not translated', 'Sort it one way, or by a row_number().');
   if (order.length === 0 && !distinct) scope.warn('the order of an aggregate with no ORDER BY is not defined');
   const keys = order.flatMap((key) => [
     `${key.value} IS ${key.nullsFirst === descending ? '' : 'NOT '}NULL`,
@@ -88,7 +88,8 @@ export const AGGREGATES: Record<string, (call: Call) => Value> = {
   avg(call) {
     const { scope, of } = call;
     const value = numeric(call);
-    if (value.is('unknown') && scope.tsql) leave(`AVG(${value.sql}) drops the remainder only for integers`, GIVE_TYPES);
+    if (value.is('unknown') && scope.tsql)
+      cannotTranslate(`AVG(${value.sql}) drops the remainder only for integers`, GIVE_TYPES);
     if (value.is('float')) return of('avg', DOUBLE, value);
     if (value.is('integer') && scope.tsql)
       return new Value(`(${of('sum', BIGINT, value)} div ${of('count', BIGINT, value)})`, BIGINT);
@@ -100,20 +101,24 @@ export const AGGREGATES: Record<string, (call: Call) => Value> = {
       ? sparkCast(mean, name.endsWith('MONEY') ? value.type : decimal(38, Math.max(6, sizes[1] ?? 6)))
       : mean;
   },
-  ...{ stdev: spread('stddev_samp'), stddev: spread('stddev_samp'), stddev_samp: spread('stddev_samp') },
+  stdev: spread('stddev_samp'),
+  stddev: spread('stddev_samp'),
+  stddev_samp: spread('stddev_samp'),
   ...{
     stdevp: spread('stddev_pop'),
     stddev_pop: spread('stddev_pop'),
     varp: spread('var_pop'),
     var_pop: spread('var_pop'),
   },
-  ...{ var: spread('var_samp'), variance: spread('var_samp'), var_samp: spread('var_samp') },
+  var: spread('var_samp'),
+  variance: spread('var_samp'),
+  var_samp: spread('var_samp'),
   logical_and: ({ of, args }) => of('bool_and', BOOLEAN, args[0]),
   logical_or: ({ of, args }) => of('bool_or', BOOLEAN, args[0]),
   string_agg(call) {
     const [given, between] = call.args;
     if (between?.text === undefined)
-      leave('STRING_AGG needs a literal separator for Spark', 'Write the separator itself.');
+      cannotTranslate('STRING_AGG needs a literal separator for Spark', 'Write the separator itself.');
     const value = given.is('unknown') ? given : toText(call.scope, given);
     if (call.distinct) noteCollation(call.scope, value);
     const joined = `array_join(${collected({ ...call, args: [value] as unknown as Arguments })}, ${between})`;
@@ -124,7 +129,12 @@ export const AGGREGATES: Record<string, (call: Call) => Value> = {
 };
 
 const RANKS: Record<string, Type> = {
-  ...{ row_number: BIGINT, rank: BIGINT, dense_rank: BIGINT, ntile: INT, percent_rank: DOUBLE, cume_dist: DOUBLE },
+  row_number: BIGINT,
+  rank: BIGINT,
+  dense_rank: BIGINT,
+  ntile: INT,
+  percent_rank: DOUBLE,
+  cume_dist: DOUBLE,
 };
 
 /** Those that ignore the window's frame. Spark refuses one for them. */
@@ -135,7 +145,7 @@ export function windowCall(name: string, args: Value[], scope: Scope): Value {
   const [value, offset, fallback] = args;
   const counted = name === 'ntile' ? value : offset;
   if (counted && counted.number === undefined)
-    leave(`${name} needs a literal number for Spark`, 'Write the number itself.');
+    cannotTranslate(`${name} needs a literal number for Spark`, 'Write the number itself.');
   const type = RANKS[name] ?? (value as Value).type;
   return new Value(`${name}(${list(fallback ? [...args.slice(0, 2), coerce(scope, fallback, type)] : args)})`, type);
 }

@@ -2,7 +2,18 @@
 import { noteCollation, sortable, unify } from '../casts.js';
 import { compared } from '../operators.js';
 import type { Scope } from '../scope.js';
-import { call, DOUBLE, decimal, INT, leave, NUMERIC, sparkCast, TEXT, type Type, type Value } from '../value.js';
+import {
+  call,
+  cannotTranslate,
+  DOUBLE,
+  decimal,
+  INT,
+  NUMERIC,
+  sparkCast,
+  TEXT,
+  type Type,
+  type Value,
+} from '../value.js';
 import { filled, type Rule, same } from './rule.js';
 
 const trimming = (name: string, side: string): Rule => [
@@ -53,7 +64,7 @@ export const COMMON: Record<string, Rule> = {
     'sa?i',
     ([text, start, length]) => {
       if (!start.is('integer', 'unknown', 'null'))
-        leave('SUBSTRING by a pattern is not translated', 'Use regexp_extract.');
+        cannotTranslate('SUBSTRING by a pattern is not translated', 'Use regexp_extract.');
       if ((start.number ?? 0) >= 1) return call('substring', TEXT, text, start, ...(length ? [length] : []));
       return filled(`substring($1, if($2 < 1, 1, $2)${length ? ', $3 + least($2 - 1, 0)' : ''})`, TEXT, [
         text,

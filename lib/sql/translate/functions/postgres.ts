@@ -6,12 +6,12 @@ import {
   BINDS,
   BOOLEAN,
   call,
+  cannotTranslate,
   DATE,
   DOUBLE,
   entry,
   INSTANT,
   INT,
-  leave,
   MOMENTS,
   NUMERIC,
   sparkCast,
@@ -54,7 +54,7 @@ const singular = ({ constant = '' }: Value): string =>
 
 function extract(part: Value, given: Value, scope: Scope): Value {
   const name = singular(part);
-  const refuse = (): never => leave(`EXTRACT of ${name} from a ${given.type.name} has no equal in Spark`);
+  const refuse = (): never => cannotTranslate(`EXTRACT of ${name} from a ${given.type.name} has no equal in Spark`);
   const type = /^(second|millisecond|epoch)$/.test(name) ? NUMERIC : { ...NUMERIC, sizes: [10, 0] };
   const [step, ...others] = given.steps ?? [];
   if (given.steps)
@@ -66,7 +66,7 @@ function extract(part: Value, given: Value, scope: Scope): Value {
   return filled(entry(FIELDS, name) ?? refuse(), type, [moment]);
 }
 
-const reading = (name: string, type: Type): Rule => [
+const context = (name: string, type: Type): Rule => [
   'sk',
   ([text, { text: pattern = '' }], scope) => {
     scope.warn(`${name} in Spark reads only text that follows the pattern exactly`);
@@ -75,14 +75,12 @@ const reading = (name: string, type: Type): Rule => [
 ];
 
 /** CONCAT prints its arguments as psql does, not as a cast does. */
-const shown = (scope: Scope, value: Value): Value =>
-  value.is('boolean')
-    ? filled('left(string($1), 1)', TEXT, [value])
-    : value.is('text')
-      ? padded(value)
-      : toText(scope, value);
+function shown(scope: Scope, value: Value): Value {
+  if (value.is('boolean')) return filled('left(string($1), 1)', TEXT, [value]);
+  return value.is('text') ? padded(value) : toText(scope, value);
+}
 
-/** Spark gives nothing for a negative length, and PostgreSQL all but that many. */
+/** For a length of -n, Spark gives an empty string, and PostgreSQL all but n characters. */
 const end = (name: string, otherwise: string): Rule => [
   'si',
   (args) =>
@@ -130,16 +128,16 @@ export const POSTGRES: Record<string, Rule> = {
     ([moment, { text: pattern = '' }]) =>
       moment.is(...MOMENTS, 'unknown')
         ? printed(moment, pattern, TO_CHAR)
-        : leave(
+        : cannotTranslate(
             `TO_CHAR of a ${moment.type.name} is not translated`,
             "Use Spark's to_char or format_number, whose patterns differ.",
           ),
   ],
-  to_date: reading('to_date', DATE),
+  to_date: context('to_date', DATE),
   to_timestamp: [
     'a?k',
     (args, scope) =>
-      args[1] ? reading('to_timestamp', INSTANT)[1](args, scope) : call('timestamp_seconds', INSTANT, args[0]),
+      args[1] ? context('to_timestamp', INSTANT)[1](args, scope) : call('timestamp_seconds', INSTANT, args[0]),
   ],
   extract: ['kx', ([part, moment], scope) => extract(part, moment, scope)],
   date_part: ['kx', ([part, moment], scope) => sparkCast(extract(part, moment, scope), DOUBLE)],
@@ -149,7 +147,7 @@ export const POSTGRES: Record<string, Rule> = {
     ([part, moment], scope) => {
       const unit = singular(part);
       if (!/^(year|quarter|month|week|day|hour|minute|(milli|micro)?second)$/.test(unit))
-        leave(`DATE_TRUNC to a ${unit} has no equal in Spark`);
+        cannotTranslate(`DATE_TRUNC to a ${unit} has no equal in Spark`);
       const start = call('date_trunc', INSTANT, `'${unit}'`, moment);
       if (moment.is('unknown'))
         scope.warn(

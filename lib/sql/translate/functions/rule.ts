@@ -1,6 +1,17 @@
 import { cast, toText } from '../casts.js';
 import type { Scope } from '../scope.js';
-import { call, DATETIME, DOUBLE, INT, leave, MOMENTS, NUMBERS, TIMESTAMP, type Type, Value } from '../value.js';
+import {
+  call,
+  cannotTranslate,
+  DATETIME,
+  DOUBLE,
+  INT,
+  MOMENTS,
+  NUMBERS,
+  TIMESTAMP,
+  type Type,
+  Value,
+} from '../value.js';
 
 /** Missing arguments are undefined, whatever this says. */
 export type Arguments = [Value, Value, Value, Value, ...Value[]];
@@ -29,13 +40,13 @@ export const filled = (sql: string, type: Type, args: Value[]): Value =>
     type,
   );
 
-export const refused = (reason: string, suggestion: string): Rule => ['?a*', () => leave(reason, suggestion)];
+export const refused = (reason: string, suggestion: string): Rule => ['?a*', () => cannotTranslate(reason, suggestion)];
 
 export function applied(name: string, [takes, write]: Rule, given: Value[], scope: Scope): Value {
   const letters = takes.replace(/[?*]/g, '');
   const least = takes.replace(/\?.*|\*/, '').length;
   if (given.length < least || (given.length > letters.length && !takes.endsWith('*')))
-    leave(`${name} with ${given.length} arguments has no known equal in Spark`);
+    cannotTranslate(`${name} with ${given.length} arguments has no known equal in Spark`);
   const args = given.map((arg, i) => argument(name, letters[i] ?? letters.at(-1), arg, scope));
   const result = write(args as Arguments, scope);
   const draws = (values: Value[]): number =>
@@ -44,18 +55,19 @@ export function applied(name: string, [takes, write]: Rule, given: Value[], scop
       .join()
       .split(/\b(?:uuid|rand)\(\)/).length;
   if (args.some((arg) => draws([arg]) > 1) && draws([result]) > draws(args))
-    leave(`the rewrite of ${name} would draw a random value twice`, 'Draw it in a subquery.');
+    cannotTranslate(`the rewrite of ${name} would draw a random value twice`, 'Draw it in a subquery.');
   return result;
 }
 
 function argument(name: string, letter: string | undefined, arg: Value, scope: Scope): Value {
-  if (arg.is('interval') && letter !== 'x') leave(`${name} of an interval has no equal in Spark`);
+  if (arg.is('interval') && letter !== 'x') cannotTranslate(`${name} of an interval has no equal in Spark`);
   if (letter === 'k' && arg.constant === undefined)
-    leave(`${name} needs a literal here for Spark`, 'Write the value itself.');
+    cannotTranslate(`${name} needs a literal here for Spark`, 'Write the value itself.');
   if (letter === 's') return arg.is('unknown') ? arg : toText(scope, arg);
   if (letter === 'i') return arg.is('integer', 'unknown') ? arg : cast(scope, arg, INT);
   if (letter === 'n') return arg.is(...NUMBERS, 'unknown') ? arg : cast(scope, arg, DOUBLE);
   if (letter !== 't') return arg;
-  if (scope.tsql && arg.is('instant')) leave(`${name} reads the offset of a DATETIMEOFFSET, which Spark does not keep`);
+  if (scope.tsql && arg.is('instant'))
+    cannotTranslate(`${name} reads the offset of a DATETIMEOFFSET, which Spark does not keep`);
   return arg.is(...MOMENTS, 'unknown') ? arg : cast(scope, arg, scope.tsql ? DATETIME : TIMESTAMP);
 }

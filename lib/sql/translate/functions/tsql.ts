@@ -4,6 +4,7 @@ import type { Scope } from '../scope.js';
 import {
   BIGINT,
   call,
+  cannotTranslate,
   DATE,
   DATETIME,
   DOUBLE,
@@ -12,7 +13,6 @@ import {
   GIVE_TYPES,
   INSTANT,
   INT,
-  leave,
   MOMENTS,
   sparkCast,
   TEXT,
@@ -26,8 +26,19 @@ import { type Arguments, filled, type Rule, refused, same, template } from './ru
 
 const PARTS: Record<string, string> = Object.fromEntries(
   [
-    ...['YEAR yy yyyy', 'QUARTER qq q', 'MONTH mm m', 'DAYOFYEAR dy y', 'DAY dd d', 'WEEK wk ww', 'WEEKDAY dw w'],
-    ...['ISO_WEEK isowk isoww', 'HOUR hh', 'MINUTE mi n', 'SECOND ss s', 'MILLISECOND ms', 'MICROSECOND mcs'],
+    'YEAR yy yyyy',
+    'QUARTER qq q',
+    'MONTH mm m',
+    'DAYOFYEAR dy y',
+    'DAY dd d',
+    'WEEK wk ww',
+    'WEEKDAY dw w',
+    'ISO_WEEK isowk isoww',
+    'HOUR hh',
+    'MINUTE mi n',
+    'SECOND ss s',
+    'MILLISECOND ms',
+    'MICROSECOND mcs',
   ].flatMap((names) => names.split(' ').map((name, _, [part]) => [name.toUpperCase(), part as string])),
 );
 
@@ -35,7 +46,7 @@ const PARTS: Record<string, string> = Object.fromEntries(
 export const TAKES_PART = /^date(add|diff|diff_big|part|name|trunc)$/;
 
 function partOf({ constant = '' }: Value): string {
-  return entry(PARTS, constant.toUpperCase()) ?? leave(`the date part ${constant} has no equal in Spark`);
+  return entry(PARTS, constant.toUpperCase()) ?? cannotTranslate(`the date part ${constant} has no equal in Spark`);
 }
 
 /** To DATEADD and DATEDIFF these are all days. */
@@ -110,7 +121,7 @@ export const TSQL: Record<string, Rule> = {
     (_, { script: { lastCount } }) =>
       new Value(
         lastCount ??
-          leave(
+          cannotTranslate(
             '@@ROWCOUNT after this kind of statement has no equal in Spark',
             "Read the write's metrics, or count the rows first.",
           ),
@@ -151,7 +162,7 @@ export const TSQL: Record<string, Rule> = {
         ...args.map((arg) => toText(scope, arg)),
       ),
   ],
-  // Nothing is never found, where Spark finds it at once.
+  // SQL Server never finds an empty string, where Spark finds it at the start.
   charindex: [
     'ss?i',
     (args, scope) => {
@@ -173,13 +184,16 @@ export const TSQL: Record<string, Rule> = {
     ([code]) =>
       (code.number ?? 128) < 128
         ? call('char', TEXT, code)
-        : leave('CHAR above 127 follows the code page', 'Write the character itself.'),
+        : cannotTranslate('CHAR above 127 follows the code page', 'Write the character itself.'),
   ],
   format: [
     'ak',
     ([moment, { text: pattern = '' }]) => {
       if (!moment.is('date', 'timestamp', 'unknown') || pattern.length < 2 || !/[yMdH]/.test(pattern))
-        leave('FORMAT is translated only for a date with a pattern of its own', 'Use format_number or date_format.');
+        cannotTranslate(
+          'FORMAT is translated only for a date with a pattern of its own',
+          'Use format_number or date_format.',
+        );
       return printed(moment, pattern, DOT_NET);
     },
   ],
@@ -242,12 +256,9 @@ export const TSQL: Record<string, Rule> = {
       if (base.is('float')) return raised;
       const scale = base.type.sizes[1];
       if (!base.is('integer') && scale === undefined)
-        leave("POWER's result has the type of its first argument", GIVE_TYPES);
-      return cast(
-        scope,
-        raised,
-        base.is('integer') ? (base.type.name === 'BIGINT' ? BIGINT : INT) : decimal(38, scale ?? 0),
-      );
+        cannotTranslate("POWER's result has the type of its first argument", GIVE_TYPES);
+      if (!base.is('integer')) return cast(scope, raised, decimal(38, scale ?? 0));
+      return cast(scope, raised, base.type.name === 'BIGINT' ? BIGINT : INT);
     },
   ],
   square: template('n', DOUBLE, 'power($1, 2)'),
@@ -256,6 +267,6 @@ export const TSQL: Record<string, Rule> = {
 
 function wallClock(scope: Scope, moment: Value): Value {
   return moment.is('instant')
-    ? leave('a date part reads the offset of a DATETIMEOFFSET, which Spark does not keep')
+    ? cannotTranslate('a date part reads the offset of a DATETIMEOFFSET, which Spark does not keep')
     : precise(scope, moment);
 }
