@@ -31,7 +31,7 @@ export function addStacks(app: App): { storageStack: Stack; pipelineStack: Stack
     if (value === undefined) return undefined;
     const [pattern, wanted] = OWN[key];
     if (!pattern.test(value))
-      throw new UsageError({ code: 'option', cause: `${key} cannot be ${value}`, remedy: `Give ${wanted}.` });
+      throw new UsageError({ code: 'option', cause: `${key} cannot be ${value}. Give ${wanted}` });
     return lookUp(storageStack, key, value);
   };
   const storage = new IronlakeStorage(storageStack, 'Storage', {
@@ -71,8 +71,7 @@ function sourceSettings(app: App, stack: Stack): Pick<IronlakePipelineProps, 'jd
     } catch {
       throw new UsageError({
         code: 'option',
-        cause: `${key} cannot be ${JSON.stringify(given)}`,
-        remedy: `Give JSON such as ${example}.`,
+        cause: `${key} cannot be ${JSON.stringify(given)}. Give JSON such as ${example}`,
       });
     }
   };
