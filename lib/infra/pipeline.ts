@@ -156,8 +156,7 @@ export class IronlakePipeline extends Construct {
     throw new UsageError({
       code: 'option',
       where: this.node.path,
-      cause: `${name} cannot be ${value}`,
-      remedy: `Give ${wanted}.`,
+      cause: `${name} cannot be ${value}. Give ${wanted}`,
     });
   }
 }

@@ -77,8 +77,9 @@ export class IronlakeStorage extends Construct {
       throw new UsageError({
         code: 'option',
         where: this.node.path,
-        cause: `Athena cannot use the databaseName "${databaseName}"`,
-        remedy: 'Give up to 64 lower-case letters, digits and _, starting with a letter.',
+        cause:
+          `Athena cannot use the databaseName "${databaseName}". ` +
+          'Give up to 64 lower-case letters, digits and _, starting with a letter',
       });
     }
 
