@@ -1,3 +1,4 @@
+import type { ProblemCode } from './codes.js';
 import type { Item, Literal, ValueRange } from './layout.js';
 import type { Lookup } from './lookup.js';
 import { IronlakeError } from './problem.js';
@@ -17,10 +18,11 @@ const GRAMMAR = "Write FIELD = 'A', FIELD <> 1, FIELD in ('A', 'B') or a level 8
 
 /** Parses the condition under which `view` is chosen. */
 export function parseCondition(text: string, view: Item, lookup: Lookup, option = `when ${view.name}`): Condition {
-  const fail = (cause: string, remedy = GRAMMAR): never => {
-    throw new IronlakeError(`${option}: ${cause}, in: ${text.slice(0, 200)}\n  ${remedy}`);
+  const fail = (cause: string, remedy = GRAMMAR, code: ProblemCode = 'condition'): never => {
+    throw new IronlakeError({ code, where: option, cause: `${cause}, in: ${text.slice(0, 200)}`, remedy });
   };
-  if (text.length > MAX_LENGTH) fail(`the condition is over ${MAX_LENGTH} characters`, 'Use a level 88 with THRU.');
+  if (text.length > MAX_LENGTH)
+    fail(`the condition is over ${MAX_LENGTH} characters`, 'Use a level 88 with THRU.', 'limit');
   const tokens = Array.from(text.matchAll(TOKEN), (match) => match[1] as string);
   let at = 0;
 
@@ -38,7 +40,7 @@ export function parseCondition(text: string, view: Item, lookup: Lookup, option 
   const either = (depth: number): Condition => joined('or', () => joined('and', () => single(depth)));
 
   function single(depth: number): Condition {
-    if (depth > MAX_DEPTH) fail(`the condition nests over ${MAX_DEPTH} deep`, 'Simplify it.');
+    if (depth > MAX_DEPTH) fail(`the condition nests over ${MAX_DEPTH} deep`, 'Simplify it.', 'limit');
     if (take('not')) return { kind: 'not', operand: single(depth + 1) };
     if (take('(')) {
       const inner = either(depth + 1);
@@ -110,11 +112,20 @@ export function resolveWhen(when: Record<string, string>, lookup: Lookup): Map<I
   for (const [name, text] of Object.entries(when)) {
     const view = lookup.find(name, 'when');
     if (lookup.parent(view) && lookup.views(view).length < 2) {
-      throw new IronlakeError(
-        `when: ${view.name} is not a view: it neither redefines nor is redefined.\n  Name a REDEFINES item or an 01 level.`,
-      );
+      throw new IronlakeError({
+        code: 'condition',
+        where: 'when',
+        cause: `${view.name} is not a view: it neither redefines nor is redefined`,
+        remedy: 'Name a REDEFINES item or an 01 level.',
+      });
     }
-    if (resolved.has(view)) throw new IronlakeError(`when: ${view.name} is given twice.\n  Join the two with or.`);
+    if (resolved.has(view))
+      throw new IronlakeError({
+        code: 'condition',
+        where: 'when',
+        cause: `${view.name} is given twice`,
+        remedy: 'Join the two with or.',
+      });
     resolved.set(view, parseCondition(text, view, lookup));
   }
   return resolved;

@@ -119,7 +119,7 @@ export type Storage =
   | { kind: 'decfloat' }
   /** Two digits to a byte, with no sign. */
   | { kind: 'digits' }
-  /** One byte that is not zero when a delimited record is malformed. */
+  /** Not in the file: a byte that the parser of delimited records puts first, which is not zero if the record is malformed. */
   | { kind: 'parse-status' };
 
 /** The largest record that a layout may describe. */

@@ -50,11 +50,21 @@ export class Lookup {
     if (found.length === 1) return found[0] as Item;
     if (found.length > 1) {
       const paths = found.slice(0, 4).map((item) => this.path(item));
-      throw new IronlakeError(`${option}: ${name} names ${found.length} fields.\n  Write one of ${paths.join(', ')}.`);
+      throw new IronlakeError({
+        code: 'unknown-field',
+        where: option,
+        cause: `${name} names ${found.length} fields`,
+        remedy: `Write one of ${paths.join(', ')}.`,
+      });
     }
     const names = [...this.#named.values()].map((items) => (items[0] as Item).name);
     const remedy = suggest(name, names, '`ironlake layout` lists the fields.');
-    throw new IronlakeError(`${option}: the layout has no field named ${name}.\n  ${remedy}`);
+    throw new IronlakeError({
+      code: 'unknown-field',
+      where: option,
+      cause: `the layout has no field named ${name}`,
+      remedy,
+    });
   }
 
   /** The level 88s of this name that are nearest to `near`. */

@@ -6,6 +6,9 @@ import { suggest } from '../model/suggest.js';
 type Given = Record<string, string>;
 type Ours = Record<string, unknown>;
 
+/** With the counters after it, a segment id must fit the room that the engine gives a generated text. */
+const MAX_SEGMENT_PREFIX = 60;
+
 /** Cobrix's defaults. */
 const DEFAULTS: Ours = {
   recordFormat: 'F',
@@ -16,7 +19,7 @@ const DEFAULTS: Ours = {
   reserveMax: true,
 };
 
-/** The values that each option may take, and what each means in our options. Those read elsewhere mean nothing here. */
+/** The values that each option may take, and what each means in our options. An empty result is left to `fromCobrix` or `conventionsOf`. */
 type Translation = Record<string, Ours> | ((value: string) => Ours);
 
 const EITHER = { true: {}, false: {} };
@@ -98,7 +101,12 @@ export function fromCobrix(raw: Given): Ours {
   for (const [key, mapping] of Object.entries(given)) {
     if (!key.startsWith('redefine_segment_id_map')) continue;
     const [view = '', ids] = mapping.split('=>').map((side) => side.trim());
-    if (!ids) throw new UsageError(`${printable(key)} cannot be ${printable(mapping)}\n  Write it as VIEW => ID1,ID2.`);
+    if (!ids)
+      throw new UsageError({
+        code: 'option',
+        cause: `${printable(key)} cannot be ${printable(mapping)}`,
+        remedy: 'Write it as VIEW => ID1,ID2.',
+      });
     when[view] = [when[view], isSegment(given, ids)].filter(Boolean).join(' or ');
   }
   if (Object.keys(when).length > 0) ours.when = when;
@@ -117,12 +125,14 @@ function translate(key: string, value: string): Ours {
   if (translation && Object.hasOwn(translation, word)) return translation[word] as Ours;
   const equivalent = Object.hasOwn(EQUIVALENTS, name) ? `In its place use ${EQUIVALENTS[name]}.` : undefined;
   if (translation) {
-    throw new UsageError(
-      `${printable(`${key}=${value}`)} is not supported\n  It can be ${Object.keys(translation).join(' or ')}. ${equivalent ?? ''}`.trimEnd(),
-    );
+    throw new UsageError({
+      code: 'option',
+      cause: `${printable(`${key}=${value}`)} is not supported`,
+      remedy: `It can be ${Object.keys(translation).join(' or ')}. ${equivalent ?? ''}`.trimEnd(),
+    });
   }
   const remedy = equivalent ?? suggest(name, Object.keys(TRANSLATIONS), 'docs/cobrix.md lists the options that are.');
-  throw new UsageError(`${printable(key)} is not supported\n  ${remedy}`);
+  throw new UsageError({ code: 'option', cause: `${printable(key)} is not supported`, remedy });
 }
 
 /** Where a dataset's rows follow Cobrix in ways that no option of ours asks for. */
@@ -156,13 +166,22 @@ function segmentLevels(given: Given): string[] {
   ) {
     levels.push(isSegment(given, ids));
   }
-  if ((given.segment_id_prefix?.length ?? 0) > 60)
-    throw new UsageError('segment_id_prefix is too long\n  Give up to 60 characters.');
+  if ((given.segment_id_prefix?.length ?? 0) > MAX_SEGMENT_PREFIX)
+    throw new UsageError({
+      code: 'option',
+      cause: 'segment_id_prefix is too long',
+      remedy: `Give up to ${MAX_SEGMENT_PREFIX} characters.`,
+    });
   return levels;
 }
 
 function isSegment(given: Given, ids: string): string {
-  if (!given.segment_field) throw new UsageError('segments are named, but not their field\n  Add segment_field.');
+  if (!given.segment_field)
+    throw new UsageError({
+      code: 'option',
+      cause: 'segments are named, but not their field',
+      remedy: 'Add segment_field.',
+    });
   return `${given.segment_field} in (${ids.split(',').map((id) => `'${id.trim().replaceAll("'", "''")}'`)})`;
 }
 
@@ -175,7 +194,11 @@ function occursMappings({ occurs_mappings: json = '{}' }: Given): Record<string,
   } catch {
     // Reported below, with any other value of the wrong shape.
   }
-  throw new UsageError('occurs_mappings is not a mapping of counts\n  Write it as {"ARRAY": {"A": 0, "B": 1}}.');
+  throw new UsageError({
+    code: 'option',
+    cause: 'occurs_mappings is not a mapping of counts',
+    remedy: 'Write it as {"ARRAY": {"A": 0, "B": 1}}.',
+  });
 }
 
 const plain = (key: string): string => key.trim().toLowerCase().replaceAll('-', '_');

@@ -3,7 +3,7 @@
  * `verify` is a second opinion.
  */
 export interface FieldCodec {
-  /** The one spelling of a row's value that `read` gives too. */
+  /** A row's value in its canonical spelling, which is the one that `read` gives. */
   plain(value: string): string;
   /** May be shorter than the field when its length varies. */
   write(value: string): Buffer;

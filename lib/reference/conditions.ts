@@ -27,7 +27,8 @@ export class Conditions {
           return condition.operands.every(holds);
         case 'or':
           return condition.operands.some(holds);
-        default:
+        case 'otherwise':
+        case undefined:
           return false;
       }
     };

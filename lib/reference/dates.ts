@@ -19,13 +19,13 @@ function plainMoment(value: string): string {
   return time.startsWith('+') ? LAST : time.slice(0, 20) + fraction.padEnd(6, '0');
 }
 
-/** `stored` gives the field's text, or its number if `numeric`. `lax` lets digits past the sixth of a second go. */
+/** `stored` gives the field's text, or its number if `numeric`. `truncatesFraction` drops digits past microseconds. */
 export function dateCodec(
   stored: FieldCodec,
   rules: DateRules,
   numeric: boolean,
   length: number,
-  lax: boolean,
+  truncatesFraction: boolean,
 ): FieldCodec {
   const patterns = rules.patterns.map((pattern) => stepsOf(pattern, refuseValue));
   const first = patterns[0] ?? [];
@@ -33,13 +33,9 @@ export function dateCodec(
   const readers = patterns.map((steps) => {
     const forms = steps.map(([part, size]) => {
       if (part === DatePart.Literal) return `(\\x${size.toString(16)})`;
-      return part === DatePart.MonthName
-        ? '([A-Za-z]{3})'
-        : part === DatePart.ZoneSign
-          ? '([+-])'
-          : size
-            ? `(\\d{${size}})`
-            : '\\.?(\\d*)';
+      if (part === DatePart.MonthName) return '([A-Za-z]{3})';
+      if (part === DatePart.ZoneSign) return '([+-])';
+      return size ? `(\\d{${size}})` : '\\.?(\\d*)';
     });
     return { steps, form: new RegExp(`^${forms.join('')}$`) };
   });
@@ -63,7 +59,7 @@ export function dateCodec(
       ? `${said(DatePart.ZoneSign)}${two(DatePart.ZoneHour)}:${two(DatePart.ZoneMinute)}`
       : '';
     try {
-      const clock = `${two(DatePart.Hour)}:${two(DatePart.Minute)}:${two(DatePart.Second)}.${lax ? fraction.slice(0, 6) : fraction}`;
+      const clock = `${two(DatePart.Hour)}:${two(DatePart.Minute)}:${two(DatePart.Second)}.${truncatesFraction ? fraction.slice(0, 6) : fraction}`;
       return day.startsWith(year) && year !== '0000' ? plainMoment(`${day}T${clock}${zone}`) : undefined;
     } catch {
       return undefined;
@@ -77,13 +73,16 @@ export function dateCodec(
       const moment = plainMoment(value);
       const [year = '', month = '', day = '', hour, minute, second, fraction = ''] = moment.split(/\D/);
       const words: Partial<Record<DatePart, string>> = {
-        ...{
-          [DatePart.Year]: year,
-          [DatePart.ShortYear]: year.slice(2),
-          [DatePart.Century]: `${Math.floor(Number(year) / 100) - 19}`,
-        },
-        ...{ [DatePart.Month]: month, [DatePart.MonthName]: MONTHS[Number(month) - 1], [DatePart.Day]: day },
-        ...{ [DatePart.Hour]: hour, [DatePart.Minute]: minute, [DatePart.Second]: second, [DatePart.ZoneSign]: '+' },
+        [DatePart.Year]: year,
+        [DatePart.ShortYear]: year.slice(2),
+        [DatePart.Century]: `${Math.floor(Number(year) / 100) - 19}`,
+        [DatePart.Month]: month,
+        [DatePart.MonthName]: MONTHS[Number(month) - 1],
+        [DatePart.Day]: day,
+        [DatePart.Hour]: hour,
+        [DatePart.Minute]: minute,
+        [DatePart.Second]: second,
+        [DatePart.ZoneSign]: '+',
       };
       const text = first
         .map(([part, size]) => {
@@ -93,9 +92,9 @@ export function dateCodec(
           if (part !== DatePart.Fraction) return words[part] ?? '00';
           // An open fraction takes the room that is left.
           const digits = size || Math.min(12, length - width - (rules.patterns[0]?.includes('-') ? 1 : 0));
-          return digits > 0
-            ? (size || !rules.patterns[0]?.includes('-') ? '' : '.') + fraction.padEnd(digits, '0').slice(0, digits)
-            : '';
+          if (digits <= 0) return '';
+          const point = size || !rules.patterns[0]?.includes('-') ? '' : '.';
+          return point + fraction.padEnd(digits, '0').slice(0, digits);
         })
         .join('');
       return parse(text) === moment

@@ -26,7 +26,8 @@ const FORM = /^([+-]?)(?:(\d*)\.?(\d*)(?:e([+-]?\d{1,5}))?|(inf(?:inity)?)|(s?)n
 function parts(value: string): { sign: string; kind: string; digits: string; exponent: number } {
   const [, sign, whole, fraction = '', power = '0', infinite, signalling, payload] = FORM.exec(value) ?? [];
   if (!whole && !fraction && !infinite && signalling === undefined) refuseValue('is not a number');
-  const kind = infinite ? 'Infinity' : signalling === undefined ? '' : `${signalling && 's'}NaN`;
+  const nan = signalling === undefined ? '' : `${signalling && 's'}NaN`;
+  const kind = infinite ? 'Infinity' : nan;
   const digits = (payload ?? (whole ?? '') + fraction).replace(/^0+/, '');
   return { sign: sign === '-' ? '-' : '', kind, digits, exponent: Number(power) - fraction.length };
 }
@@ -66,7 +67,8 @@ export function decFloatCodec(length: number): FieldCodec {
       // Three digits of 8 or 9 leave two bits spare.
       const three = (code: number): string => String(NUMBERS.get(code) ?? NUMBERS.get(code & 255)).padStart(3, '0');
       const tail = Array.from({ length: declets }, (_, i) => three(field(6 + exponentBits + 10 * i, 10))).join('');
-      const kind = field(1, 5) === 30 ? 'Infinity' : field(1, 5) === 31 ? `${field(6, 1) ? 's' : ''}NaN` : '';
+      // These two values of the combination field are not numbers.
+      const kind = { 30: 'Infinity', 31: field(6, 1) ? 'sNaN' : 'NaN' }[field(1, 5)] ?? '';
       const [top, lead] = field(1, 2) === 3 ? [field(3, 2), 8 + field(5, 1)] : [field(1, 2), field(3, 3)];
       const digits = kind === 'Infinity' ? '' : ((kind ? '' : lead) + tail).replace(/^0+/, '');
       return shown({

@@ -26,8 +26,11 @@ export function editedCodec(
     (decimalComma ? { '.': ',', ',': '.' }[symbol] : undefined) ?? { B: ' ', V: '' }[symbol] ?? symbol;
 
   function edit(negative: boolean, digits: string): string {
-    const signOf = (symbol: string): string =>
-      symbol === '+' || symbol === '-' ? (negative ? '-' : symbol === '+' ? '+' : ' ') : symbol;
+    const signOf = (symbol: string): string => {
+      if (symbol !== '+' && symbol !== '-') return symbol;
+      if (negative) return '-';
+      return symbol === '+' ? '+' : ' ';
+    };
     const zero = !/[1-9]/.test(digits);
     if (zero && (storage.blankWhenZero || (!symbols.includes('9') && fill === ' '))) return '';
     if (zero && !symbols.includes('9'))

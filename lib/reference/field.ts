@@ -28,7 +28,7 @@ export class Codecs {
     return this.#columns.get(item) ?? (this.#columns.set(item, columnCodec(item, this.rules)).get(item) as FieldCodec);
   }
 
-  /** For what the item stores, whatever date that may spell. */
+  /** For the text or number that the item stores, before any date pattern is applied. */
   stored(item: Item): FieldCodec {
     return this.#stored.get(item) ?? (this.#stored.set(item, storedCodec(item, this.rules)).get(item) as FieldCodec);
   }
@@ -82,8 +82,10 @@ function storedCodec(item: Item, rules: DecodeRules, unpadded = false): FieldCod
   const littleEndian = (flags & Flag.LittleEndian) !== 0;
   const blankIsZero = (flags & Flag.BlankIsZero) !== 0;
   const spelling = (): FieldCodec => textCodec({ page: inner?.page ?? page, length, trim: 'none' });
-  const implied = (scale: number): number | undefined =>
-    flags & Flag.ImpliedPoint ? scale : flags & Flag.NeedsPoint ? undefined : 0;
+  const implied = (scale: number): number | undefined => {
+    if (flags & Flag.ImpliedPoint) return scale;
+    return flags & Flag.NeedsPoint ? undefined : 0;
+  };
   switch (storage.kind) {
     case 'text':
       if (kind === Kind.Bytes) return bytesCodec(length, unpadded);
@@ -118,11 +120,11 @@ function storedCodec(item: Item, rules: DecodeRules, unpadded = false): FieldCod
       const zoned = zonedCodec(storage, length, page, blankIsZero);
       if (!rules.freeFormZoned) return zoned;
       const text = spelling();
-      const lax = (bytes: Buffer) => {
+      const freeForm = (bytes: Buffer) => {
         const number = spelledNumber(text.read(bytes) ?? '?', storage.scale);
         return number?.startsWith('-') && !storage.signed ? undefined : number;
       };
-      return { ...zoned, read: (bytes) => (zoned.read(bytes) === undefined ? lax(bytes) : zoned.read(bytes)) };
+      return { ...zoned, read: (bytes) => (zoned.read(bytes) === undefined ? freeForm(bytes) : zoned.read(bytes)) };
     }
   }
 }

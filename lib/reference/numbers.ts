@@ -58,7 +58,8 @@ export function packedCodec(storage: Of<'packed'>, length: number, page: CodePag
     blankIsNull: true,
     write(value) {
       const { negative, digits } = toDigits(value, storage, 2 * length - 1);
-      return Buffer.from(digits + (negative ? 'd' : storage.signed ? 'c' : 'f'), 'hex');
+      const plus = storage.signed ? 'c' : 'f';
+      return Buffer.from(digits + (negative ? 'd' : plus), 'hex');
     },
     read(bytes) {
       if (isUnfilled(bytes, blankOf(page))) return null;

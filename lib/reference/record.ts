@@ -20,7 +20,7 @@ interface Entry extends Slot {
 
 const FITS = 'Correct the row, or widen the field: nothing is cut or rounded to fit.';
 const fail = (cause: string, remedy = FITS): never => {
-  throw new IronlakeError(`${printable(cause)}\n  ${remedy}`);
+  throw new IronlakeError({ code: 'rows', cause: printable(cause), remedy });
 };
 
 export class RecordEncoder {
@@ -142,7 +142,7 @@ export class RecordEncoder {
     };
   }
 
-  /** Views share bytes, and one may not say all that another does, such as which sign. So each writes only where it must. */
+  /** Views share bytes, and a value may have several spellings, such as sign C or F. So a view writes only where it must. */
   #settle(record: Buffer, entries: Entry[]): void {
     const agrees = ({ item, at, value, bytes }: Entry): boolean => {
       const held = record.subarray(at, at + item.length);

@@ -9,24 +9,26 @@ import type { Slot } from './walker.js';
 export type Row = { [name: string]: Cell };
 export type Cell = string | boolean | null | undefined | Cell[] | Row;
 
-/** A name, or null for an array's element. `fixed` has the subscripts that a flat column stands for. */
-interface Place {
+/** The way from a row to one column's values. */
+interface ColumnPath {
   column: Column;
+  /** A name for each struct, and null for each list. */
   steps: (string | null)[];
+  /** For a flattened column, the subscripts that it stands for. */
   fixed: number[];
 }
 
 export class RowShape {
   /** The columns that are not in the record. */
   readonly given: Column[] = [];
-  readonly #own = new Map<Item, Place[]>();
-  readonly #under = new Map<Item, Place[]>();
+  readonly #own = new Map<Item, ColumnPath[]>();
+  readonly #under = new Map<Item, ColumnPath[]>();
 
   constructor(
     nodes: Node[],
     readonly lookup: Lookup,
   ) {
-    const add = (node: Node, steps: Place['steps']): void => {
+    const add = (node: Node, steps: ColumnPath['steps']): void => {
       if (node.kind === 'list') add(node.element, [...steps, null]);
       else if (node.kind === 'struct') for (const child of node.children) add(child, [...steps, child.name]);
       else if (!node.item) this.given.push(node);
@@ -50,7 +52,7 @@ export class RowShape {
       .reverse();
   }
 
-  place({ item, indexes }: Slot): Place | undefined {
+  place({ item, indexes }: Slot): ColumnPath | undefined {
     const places = this.#own.get(item);
     if (!places || places.length === 1) return places?.[0];
     const sizes = this.#sizes(item);
@@ -58,7 +60,7 @@ export class RowShape {
   }
 
   /** Takes the value out of the row, so that whatever is left at the end has no field. */
-  take(row: Row, { steps }: Place, indexes: number[]): string | null {
+  take(row: Row, { steps }: ColumnPath, indexes: number[]): string | null {
     const [holder, key] = reach(row, steps, indexes);
     const value = holder?.[key] ?? null;
     if (typeof value === 'object' && value !== null)
@@ -68,7 +70,7 @@ export class RowShape {
   }
 
   /** What the row has under an item: values, or for arrays within it, lists. */
-  cells(row: Row, item: Item, indexes: number[]): { cell: Cell; place: Place }[] {
+  cells(row: Row, item: Item, indexes: number[]): { cell: Cell; place: ColumnPath }[] {
     let places = this.#under.get(item);
     if (!places) {
       places = [...walk([item])].flatMap((inner) => this.#own.get(inner) ?? []);
@@ -87,8 +89,8 @@ export class RowShape {
   }
 }
 
-/** What holds the value, or the first list that the indexes do not reach into. */
-function reach(row: Row, steps: Place['steps'], indexes: number[]): [holder: Row | undefined, key: string] {
+/** The object that holds a value, and its key there. With too few indexes, the value is a list. */
+function reach(row: Row, steps: ColumnPath['steps'], indexes: number[]): [holder: Row | undefined, key: string] {
   let holder = row;
   let key = steps[0] as string;
   let depth = 0;
@@ -103,9 +105,14 @@ function reach(row: Row, steps: Place['steps'], indexes: number[]): [holder: Row
   return [Object.hasOwn(holder, key) ? holder : undefined, key];
 }
 
-export function pathOf({ steps }: Place, indexes: number[]): string {
+export function pathOf({ steps }: ColumnPath, indexes: number[]): string {
   let depth = 0;
-  return steps.map((step, i) => (step === null ? `[${indexes[depth++]}]` : i > 0 ? `.${step}` : step)).join('');
+  return steps
+    .map((step, i) => {
+      if (step === null) return `[${indexes[depth++]}]`;
+      return i > 0 ? `.${step}` : step;
+    })
+    .join('');
 }
 
 /** The first value that has not been taken. */

@@ -81,7 +81,9 @@ function unknownPage(name: string): UsageError {
   const near = names.filter((known) => sorted(known) === sorted(canonical) || !/\d/.test(canonical));
   const hint = suggest(digits ?? canonical, near, 'Ask which CCSID the file was written in.');
   const usual = '037, 273, 500, 1047, 1140, 930, ascii, utf-8 and windows-1252';
-  return new UsageError(
-    `unknown code page "${printable(name)}"\n  ${hint} Common pages are ${usual}; docs/codepages.md lists them all.`,
-  );
+  return new UsageError({
+    code: 'option',
+    cause: `unknown code page "${printable(name)}"`,
+    remedy: `${hint} Common pages are ${usual}; docs/codepages.md lists them all.`,
+  });
 }

@@ -59,11 +59,18 @@ function fromUtf8(bytes: Buffer): string | Flaw {
   if (isUtf8(bytes)) return bytes.toString();
   for (let at = 0; ; ) {
     const lead = bytes[at] as number;
-    const size = lead < 0xc2 || lead > 0xf4 ? 1 : lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+    const size = utf8Length(lead);
     if (at + size > bytes.length) return { at, text: HALF };
     if (!isUtf8(bytes.subarray(at, at + size))) return { at, text: 'no UTF-8 character has these bytes' };
     at += size;
   }
+}
+
+/** The bytes of the character that starts with this one. 1 for ASCII, and for a byte that can start none. */
+function utf8Length(lead: number): number {
+  if (lead < 0xc2 || lead > 0xf4) return 1;
+  if (lead < 0xe0) return 2;
+  return lead < 0xf0 ? 3 : 4;
 }
 
 function fromUtf16(bytes: Buffer): string | Flaw {

@@ -16,9 +16,12 @@ export function decodeText(bytes: Uint8Array, file: string): string {
   else if (unicode || isUtf8(bytes)) text = decodeUnicode(bytes, unicode ?? 'utf-8', file);
   else text = decodeSingleBytes(bytes, 'windows-1252');
   if (text.includes('\0')) {
-    throw new IronlakeError(
-      `${file}: this is not a text file: it holds zero bytes\n  Check that it is the right file, and save it as UTF-8.`,
-    );
+    throw new IronlakeError({
+      code: 'text-encoding',
+      where: file,
+      cause: 'this is not a text file: it holds zero bytes',
+      remedy: 'Check that it is the right file, and save it as UTF-8.',
+    });
   }
   // DOS tools and some 3270 transfers end a file with Ctrl-Z.
   const trimmed = text.trimEnd();
@@ -61,10 +64,12 @@ function decodeUnicode(bytes: Uint8Array, encoding: Unicode, file: string): stri
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
     const name = encoding.toUpperCase();
-    throw new IronlakeError(
-      `${file}: this file starts as ${name} but is not valid ${name} throughout\n` +
-        '  It may be cut short or joined from several files. Save it again as UTF-8.',
-    );
+    throw new IronlakeError({
+      code: 'text-encoding',
+      where: file,
+      cause: `this file starts as ${name} but is not valid ${name} throughout`,
+      remedy: 'It may be cut short or joined from several files. Save it again as UTF-8.',
+    });
   }
 }
 
@@ -76,10 +81,12 @@ function decodeEbcdic(bytes: Uint8Array, file: string): string {
   const cards = text.endsWith('\n') ? text.slice(0, -1) : text;
   if (cards.length <= CARD || cards.includes('\n') || cards.includes('\0')) return text;
   if (cards.length % CARD !== 0) {
-    throw new IronlakeError(
-      `${file}: this file is in EBCDIC with no line ends, and its ${cards.length} bytes are not whole ${CARD}-byte cards\n` +
-        '  If it is the data, check the order of the arguments. If it is source, transfer it again in text mode.',
-    );
+    throw new IronlakeError({
+      code: 'text-encoding',
+      where: file,
+      cause: `this file is in EBCDIC with no line ends, and its ${cards.length} bytes are not whole ${CARD}-byte cards`,
+      remedy: 'If it is the data, check the order of the arguments. If it is source, transfer it again in text mode.',
+    });
   }
   return Array.from({ length: cards.length / CARD }, (_, i) => `${cards.slice(i * CARD, (i + 1) * CARD)}\n`).join('');
 }

@@ -98,9 +98,11 @@ export class Arena {
     const address = Math.ceil((this.#top + SLACK) / 16) * 16;
     this.#top = address + size;
     if (this.#top > MAX_BYTES) {
-      throw new IronlakeError(
-        'one record of this layout can need over 2 GB to decode.\n  Lower its OCCURS maximums, or choose among its views with `when`.',
-      );
+      throw new IronlakeError({
+        code: 'limit',
+        cause: 'one record of this layout can need over 2 GB to decode',
+        remedy: 'Lower its OCCURS maximums, or choose among its views with `when`.',
+      });
     }
     const missing = this.#top + SLACK - this.bytes.length;
     if (missing > 0) {

@@ -2,7 +2,7 @@ import { crc32 } from 'node:zlib';
 import type { Checksum } from '../../input/readers.js';
 import type { Arena } from './arena.js';
 
-/** What kernels/records/crc.ts leaves for zlib. */
+/** kernels/records/crc.ts shortens the input to this many bytes with the same CRC, and zlib sums those. */
 const FOLDED = 4800;
 
 /** The same as zlib's `crc32`, and quicker for bytes in this arena. */

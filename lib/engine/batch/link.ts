@@ -1,6 +1,6 @@
 import { Col, Entry, Flag, Frame } from '../kernels/abi.js';
 import { type Column, formOf, type Probe, scaleOf, widthOf } from '../plan/columns.js';
-import { runFor } from '../plan/fast-paths.js';
+import { fastPathFor } from '../plan/fast-paths.js';
 import { applyMask } from '../plan/masks.js';
 import type { Operand, Program } from '../plan/program.js';
 import type { FieldReader } from '../plan/reader.js';
@@ -35,13 +35,13 @@ export function link(program: Program, columns: Column[], batch: Batch): Linked 
   const addresses = new Map(probes.map((probe, i) => [probe, first + i * Col.Size]));
   for (const [{ reader, role, lenient }, col] of addresses) {
     const flags = role === 'value' ? reader.flags : reader.flags & ~Flag.Totalled;
-    describe(reader, flags | (lenient ? Flag.Lenient : 0), col, batch);
+    writeReader(reader, flags | (lenient ? Flag.Lenient : 0), col, batch);
   }
   columns.forEach((column, i) => {
     const col = first + i * Col.Size;
     arena.set(col + Col.Frame, frames + column.frame * Frame.Size);
-    const { run, pattern } = runFor(column.reader);
-    arena.set(col + Col.Run, run);
+    const { fastPath, pattern } = fastPathFor(column.reader);
+    arena.set(col + Col.FastPath, fastPath);
     if (pattern) arena.set(col + Col.Pattern, arena.store(pattern));
     arena.set(col + Col.MaxDef, column.def);
     arena.set(col + Col.Defs, arena.allocate(capacity * column.instances));
@@ -73,7 +73,7 @@ export function bytesPerRecord(program: Program, columns: Column[]): number {
   return columns.reduce((sum, column) => sum + column.instances * (1 + column.reader.maxSize), entries);
 }
 
-function describe(reader: FieldReader, flags: number, col: number, batch: Batch): void {
+function writeReader(reader: FieldReader, flags: number, col: number, batch: Batch): void {
   const { arena } = batch;
   arena.set(col + Col.Kind, reader.kind);
   arena.set(col + Col.Offset, reader.offset);
@@ -101,9 +101,9 @@ function describe(reader: FieldReader, flags: number, col: number, batch: Batch)
     const { type } = reader.inner;
     if (mask) arena.maskers.set(col, (value) => applyMask(mask, valueText(arena, value, type), arena.maskKey));
     const inner = arena.allocate(Col.Size);
-    describe(reader.inner, reader.inner.flags, inner, batch);
+    writeReader(reader.inner, reader.inner.flags, inner, batch);
     arena.set(col + Col.Inner, inner);
-    // A number is printed after its own value and a run of zeros.
+    // Beyond the inner value, `readThroughText` needs room to print a number with leading zeros.
     arena.set(col + Col.Scratch, arena.allocate(reader.inner.maxSize + 128));
   }
 }

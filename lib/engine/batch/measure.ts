@@ -35,9 +35,12 @@ function lengthProgram(rules: DecodeRules, name: string): Program {
   const item = rules.lookup.find(name, 'lengthField');
   const reader = fieldReader(item, rules);
   if (!isWholeNumber(reader))
-    throw new IronlakeError(
-      `lengthField: ${item.name} is not a whole number.\n  Name the field that holds the length.`,
-    );
+    throw new IronlakeError({
+      code: 'option',
+      where: 'lengthField',
+      cause: `${item.name} is not a whole number`,
+      remedy: 'Name the field that holds the length.',
+    });
   const program = new Program(rules.lookup);
   const [length, unknown]: [ReturnType<Program['cell']>, Label] = [program.cell(), {}];
   const probe = program.probe({ role: 'test', item, reader, lenient: true, speculative: true });

@@ -15,7 +15,7 @@ export const enum Col {
   Page = 28,
   /** Zeros to append, for trailing Ps. */
   Power = 32,
-  /** A table that the kind needs. */
+  /** The address of the kind's own table: an edited picture, date patterns, or the given values. */
   Aux = 36,
   /** One byte a slot: its definition level. */
   Defs = 40,
@@ -34,16 +34,17 @@ export const enum Col {
   ValueCursor = 116,
   Scale = 120,
   Form = 124,
-  /** The block of a field that is read first, and room for its value. */
+  /** For a kind that parses another reader's value: that reader's `Col`, and a buffer for the value. */
   Inner = 128,
   Scratch = 132,
+  /** With `Flag.TableColumn`: the bytes that the record must hold of the field, unless it is null. */
   Least = 136,
   /** The bytes that mean null, and where they would be: after the field's start, or the record's. */
   NullBytes = 140,
   NullLength = 144,
   NullAt = 148,
-  Run = 152,
-  /** For an ISO date's run. */
+  FastPath = 152,
+  /** For `FastPath.IsoDate`: the date's bytes, with zeros for its digits. */
   Pattern = 156,
   Size = 160,
 }
@@ -72,8 +73,8 @@ export const enum Kind {
   Time,
 }
 
-/** The tight loop that suits a column, if any does. */
-export const enum Run {
+/** The loop in columns/fast-paths.ts that suits a column, if any does. */
+export const enum FastPath {
   None,
   Text,
   Varying,
@@ -96,14 +97,18 @@ export const enum Flag {
   Lenient = 64,
   /** Every value that the storage can hold fits the type as it is. */
   AlwaysFits = 128,
+  /** An exact number, whose sum goes in the control totals. */
   Totalled = 256,
   BlankIsZero = 512,
   DecimalComma = 1024,
-  /** For a spelled number with no point: its last digits are the fraction, or it is invalid. Otherwise it is whole. */
+  /** In a spelled number with no point, the last digits are the fraction. */
   ImpliedPoint = 2048,
+  /** A spelled number with no point is invalid. With neither flag, it is a whole number. */
   NeedsPoint = 4096,
-  /** A spelled number may also be zoned. A timestamp may lose the digits past its sixth. */
-  Lax = 8192,
+  /** A spelled number is first tried as zoned. */
+  MayBeZoned = 8192,
+  /** A timestamp drops the digits past its sixth, which are otherwise invalid. No column needs both meanings of the bit. */
+  TruncatesFraction = MayBeZoned,
   LowValuesAreNull = 16384,
   /** A varying field's length counts pairs of bytes. */
   DoubleBytes = 32768,
@@ -122,6 +127,7 @@ export const enum Flag {
   NeedsAll = 4194304,
 }
 
+/** What the parser found in a delimited record. Of several faults, the greatest is kept. */
 export const enum ParseStatus {
   Ok,
   TooFew,
@@ -130,14 +136,17 @@ export const enum ParseStatus {
 }
 
 /** A character of an edited picture. Any other code is an inserted character that stands for itself. */
-export const enum Place {
+export const enum PictureSlot {
   End,
+  /** A 9. */
   Digit,
+  /** A Z, an asterisk, or a floating sign or currency symbol: a digit, or padding in place of a leading zero. */
   Suppressed,
   /** A sign or currency symbol that holds no digit. */
   Edge,
   Point,
   Separator,
+  /** One letter of CR or DB. */
   Credit,
 }
 
@@ -183,11 +192,12 @@ export const enum Form {
 export const enum Frame {
   First = 0,
   Next = 4,
-  /** Whether any entry is a placeholder. If so, the others are listed again, each with its slot in place of `Def`. */
+  /** Whether any entry is a placeholder, for a view that was not chosen or an empty array. */
   HasGaps = 8,
+  /** With gaps: a second list without the placeholders, in which `Entry.Def` holds the index in the first. */
   Present = 12,
   PresentEnd = 16,
-  /** And here is each entry's `Def`, end to end. */
+  /** With gaps: the definition level of each entry of the first list, one byte each. */
   Defs = 20,
   Size = 24,
 }

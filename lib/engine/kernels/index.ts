@@ -2,7 +2,7 @@
 export const heapBase: usize = __heap_base;
 
 export { accept, decode, forget, readEntry } from './columns/decode';
-export { cover, uncover } from './columns/shield';
+export { cover, uncover } from './columns/masked-bytes';
 export { faults } from './memory';
 export { expandIndexes } from './parquet/dictionary';
 export { appendBatch, encodeDataPage, encodeDictionaryPage } from './parquet/page';

@@ -5,6 +5,7 @@ import type { FieldReader } from './reader.js';
 
 /** A field that the kernels read: for a column, an array's size, or a condition. */
 export interface Probe {
+  /** A column's `value`, an array's `count`, a text's `length`, the field blamed when no view `claim`s a record, or a `test`. */
   role: 'value' | 'count' | 'length' | 'claim' | 'test';
   /** Absent on a column that is not in the record. */
   item?: Item;
@@ -39,7 +40,7 @@ export interface Struct {
 export interface List {
   kind: 'list';
   name: string;
-  /** The level at which it has an element. One less is an empty list. */
+  /** The definition level of a list that has an element. One less is an empty list. */
   def: number;
   rep: number;
   element: Node;
@@ -76,7 +77,7 @@ function childrenOf(node: Struct | List): Node[] {
 }
 
 /** Spark and Athena ignore case, so later namesakes get `_2`, `_3`: never a name that another field has by itself. */
-export function distinguish(nodes: Node[]): void {
+export function renameDuplicates(nodes: Node[]): void {
   const natural = new Set(nodes.map((node) => node.name.toLowerCase()));
   const next = new Map<string, number>();
   for (const node of nodes) {
@@ -87,7 +88,7 @@ export function distinguish(nodes: Node[]): void {
       node.name += `_${suffix}`;
     }
     next.set(key, (suffix ?? 1) + 1);
-    if (node.kind !== 'column') distinguish(childrenOf(node));
+    if (node.kind !== 'column') renameDuplicates(childrenOf(node));
   }
 }
 

@@ -4,7 +4,7 @@ import { IronlakeError } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
 import { type Choice, planChoice } from '../batch/measure.js';
 import { Masks } from './masks.js';
-import { type DecodePlan, planDecode, RECORD_ID, type Shape } from './placement.js';
+import { type DecodePlan, planDecode, RECORD_ID, type TableShape } from './placement.js';
 import type { Program } from './program.js';
 import type { DecodeRules } from './rules.js';
 import { rulesOf } from './rules-of.js';
@@ -23,7 +23,7 @@ export interface Compiled {
 export const PARENT_ID = 'Parent_Record_Id';
 export const BYTE_LENGTH = 'Record_Byte_Length';
 
-const ID_COLUMNS: Record<DecodeRules['idColumns'], Shape['given']> = {
+const ID_COLUMNS: Record<DecodeRules['idColumns'], TableShape['given']> = {
   none: [],
   record: [{ name: RECORD_ID, type: 'long' }],
   file: [
@@ -52,12 +52,23 @@ export function compile(dataset: Options, layout: Layout): Compiled {
     levels.length > 0 ? { level: choose('segment_id_level', levels), count: levels.length, prefix } : undefined;
 
   if (!dataset.split) {
-    if (dataset.parent) throw new IronlakeError('parent: there is only one table.\n  Add --split.');
+    if (dataset.parent)
+      throw new IronlakeError({
+        code: 'option',
+        where: 'parent',
+        cause: 'there is only one table',
+        remedy: 'Add --split.',
+      });
     // A card may tell of other tables in the file, whose rows are skipped.
     const view = root.selectedBy && layout.records.find(({ hidden }) => !hidden);
     const plan = planDecode(rules, { given, view });
     if (plan.nodes.length === 0)
-      throw new IronlakeError(`${dataset.copybook}: every field is FILLER.\n  Name the fields that you want.`);
+      throw new IronlakeError({
+        code: 'layout',
+        where: dataset.copybook,
+        cause: 'every field is FILLER',
+        remedy: 'Name the fields that you want.',
+      });
     const others = layout.records.filter(({ hidden }) => hidden).map((other) => rules.when.get(other) as Condition);
     const skip =
       others.length > 0 ? planChoice(rules, [{ view: root, condition: { kind: 'or', operands: others } }]) : undefined;
@@ -76,9 +87,12 @@ export function compile(dataset: Options, layout: Layout): Compiled {
   }));
   const twin = tables.find(({ name }, i) => tables.findIndex((other) => other.name === name) !== i);
   if (twin)
-    throw new IronlakeError(
-      `split: two record types would both be the table ${twin.name}.\n  Rename one in the copybook.`,
-    );
+    throw new IronlakeError({
+      code: 'layout',
+      where: 'split',
+      cause: `two record types would both be the table ${twin.name}`,
+      remedy: 'Rename one in the copybook.',
+    });
   return { rules, only, segments, tables, table: planChoice(rules, types) };
 }
 
@@ -88,9 +102,12 @@ function recordTypes({ when, lookup }: DecodeRules): Choice[] {
     (view) => !lookup.chain(view).some((link) => link !== view && (when.has(link) || link.occurs)),
   );
   if (!outermost) {
-    throw new IronlakeError(
-      'split: no `when` tells the record types apart.\n  `ironlake inspect` suggests the conditions.',
-    );
+    throw new IronlakeError({
+      code: 'option',
+      where: 'split',
+      cause: 'no `when` tells the record types apart',
+      remedy: '`ironlake inspect` suggests the conditions.',
+    });
   }
   return lookup
     .views(outermost)
@@ -102,9 +119,12 @@ function parentsOf(dataset: Options, types: Choice[], { lookup }: DecodeRules): 
     const view = lookup.find(name, 'parent');
     const index = types.findIndex((type) => type.view === view);
     if (index >= 0) return index;
-    throw new IronlakeError(
-      `parent: ${view.name} is not a record type.\n  Name one of ${types.map((type) => type.view.name).join(', ')}.`,
-    );
+    throw new IronlakeError({
+      code: 'option',
+      where: 'parent',
+      cause: `${view.name} is not a record type`,
+      remedy: `Name one of ${types.map((type) => type.view.name).join(', ')}.`,
+    });
   };
   const parents: (number | undefined)[] = types.map(() => undefined);
   for (const [child, parent] of Object.entries(dataset.parent ?? {})) {
@@ -112,7 +132,12 @@ function parentsOf(dataset: Options, types: Choice[], { lookup }: DecodeRules): 
     parents[index] = indexOf(parent);
     for (let at: number | undefined = parents[index]; at !== undefined; at = parents[at]) {
       if (at === index)
-        throw new IronlakeError(`parent: ${child} would be its own ancestor.\n  Write each as CHILD=PARENT.`);
+        throw new IronlakeError({
+          code: 'option',
+          where: 'parent',
+          cause: `${child} would be its own ancestor`,
+          remedy: 'Write each as CHILD=PARENT.',
+        });
     }
   }
   return parents;

@@ -57,7 +57,12 @@ function addTest({ program, rules, view }: Branch, item: Item, range: ValueRange
   const ends = [range.from, range.thru ?? range.from];
   const fail = (literal: Literal, cause: string): never => {
     const remedy = "Give a value that the field can hold, or its bytes as X'…'.";
-    throw new IronlakeError(`when ${view.name}: ${item.name} can never be ${literal.value}: ${cause}.\n  ${remedy}`);
+    throw new IronlakeError({
+      code: 'condition',
+      where: `when ${view.name}`,
+      cause: `${item.name} can never be ${literal.value}: ${cause}`,
+      remedy,
+    });
   };
 
   const numbers = reader.flags & Flag.Totalled ? ends.map(numberIn) : [];

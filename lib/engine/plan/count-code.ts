@@ -45,7 +45,10 @@ export function addCount({ program, rules, ...severity }: Context, array: Item, 
   program.place(known);
 }
 
-/** Moves back over the bytes that an unpadded text does not use. A verdict is a length that must be zero. */
+/**
+ * Moves back over the bytes that an unpadded text does not use. A parse status is checked by the same steps, as the
+ * length of a text with no room, so that anything but zero is a fault.
+ */
 export function addStepOver({ program, rules, ...severity }: Context, item: Item): void {
   const [length = item, text] = item.children;
   const room = text?.length ?? 0;

@@ -36,7 +36,12 @@ export function compileDates(
   numeric: boolean,
 ): { table: Buffer; type: ScalarType; width: number } {
   const fail = (cause: string, remedy = SYNTAX): never => {
-    throw new IronlakeError(`date ${field}=${rules.patterns[0]?.slice(0, MAX_LENGTH)}: ${cause}.\n  ${remedy}`);
+    throw new IronlakeError({
+      code: 'option',
+      where: `date ${field}=${rules.patterns[0]?.slice(0, MAX_LENGTH)}`,
+      cause,
+      remedy,
+    });
   };
   const patterns = rules.patterns.map((pattern) => stepsOf(pattern, fail));
   const steps = patterns[0] ?? [];
@@ -63,13 +68,11 @@ export function compileDates(
   header.writeInt32LE(rules.centuryWindow ?? 0, DateTable.CenturyWindow);
   header.writeInt32LE(noDates.length, DateTable.NoDates);
   const table = Buffer.concat([header, ...entries.flatMap((entry) => [Buffer.of(entry.length), entry]), Buffer.of(0)]);
-  return {
-    table,
-    width,
-    type: { kind: has(DatePart.ZoneSign) ? 'timestamp' : has(DatePart.Hour) ? 'timestamp_ntz' : 'date' },
-  };
+  if (has(DatePart.ZoneSign)) return { table, width, type: { kind: 'timestamp' } };
+  return { table, width, type: { kind: has(DatePart.Hour) ? 'timestamp_ntz' : 'date' } };
 }
 
+/** Each part of a pattern, with its count of digits, or for a literal its character. An open fraction has 0 digits. */
 export function stepsOf(pattern: string, fail: (cause: string) => never): [DatePart, number][] {
   if (pattern.length > MAX_LENGTH) fail(`a pattern has at most ${MAX_LENGTH} characters`);
   const steps: [DatePart, number][] = [];

@@ -1,26 +1,34 @@
 // Which columns can go through the tight loops of kernels/columns/fast-paths.ts.
+import { isDeepStrictEqual } from 'node:util';
 import { encodeText } from '../../text/codepages.js';
-import { DatePart, DateTable, Flag, Kind, Run } from '../kernels/abi.js';
+import { DatePart, DateTable, FastPath, Flag, Kind } from '../kernels/abi.js';
 import type { FieldReader } from './reader.js';
 
-const NUMBERS: Partial<Record<Kind, Run>> = {
-  [Kind.Zoned]: Run.Zoned,
-  [Kind.Packed]: Run.Packed,
-  [Kind.Binary]: Run.Binary,
+const NUMBERS: Partial<Record<Kind, FastPath>> = {
+  [Kind.Zoned]: FastPath.Zoned,
+  [Kind.Packed]: FastPath.Packed,
+  [Kind.Binary]: FastPath.Binary,
 };
 
-export function runFor(reader: FieldReader): { run: Run; pattern?: Uint8Array } {
-  const { kind, flags, nullIf, inner } = reader;
-  // A run looks for one zero byte beside the field.
-  const indicated = !nullIf || (/^(?!00)..$/.test(nullIf.hex) && !nullIf.fromStart && nullIf.offset !== reader.offset);
-  if (flags & Flag.OverlapsMask || !indicated) return { run: Run.None };
-  if (kind === Kind.Given) return { run: reader.type.kind === 'string' ? Run.None : Run.Given };
-  if (isPlainText(reader)) return { run: Run.Text };
-  if (isMixedText(reader)) return { run: Run.Mixed };
+export function fastPathFor(reader: FieldReader): { fastPath: FastPath; pattern?: Uint8Array } {
+  const { kind, flags, inner } = reader;
+  if (flags & Flag.OverlapsMask || !hasSimpleIndicator(reader)) return { fastPath: FastPath.None };
+  if (kind === Kind.Given) return { fastPath: reader.type.kind === 'string' ? FastPath.None : FastPath.Given };
+  if (isPlainText(reader)) return { fastPath: FastPath.Text };
+  if (isMixedText(reader)) return { fastPath: FastPath.Mixed };
   if (kind === Kind.Varying && inner?.offset === 2 && isPlainText(inner) && !(flags & Flag.LittleEndian))
-    return { run: Run.Varying };
+    return { fastPath: FastPath.Varying };
   const pattern = isoPattern(reader);
-  return pattern ? { run: Run.IsoDate, pattern } : { run: (flags & Flag.AlwaysFits && NUMBERS[kind]) || Run.None };
+  return pattern
+    ? { fastPath: FastPath.IsoDate, pattern }
+    : { fastPath: (flags & Flag.AlwaysFits && NUMBERS[kind]) || FastPath.None };
+}
+
+/** A fast path tests one byte at a fixed distance from the field, and takes zero there to mean that it is not null. */
+function hasSimpleIndicator({ nullIf, offset }: FieldReader): boolean {
+  if (!nullIf) return true;
+  const oneNonZeroByte = nullIf.hex.length === 2 && nullIf.hex !== '00';
+  return oneNonZeroByte && !nullIf.fromStart && nullIf.offset !== offset;
 }
 
 const isPlainText = ({ kind, flags }: FieldReader): boolean => kind === Kind.Text && trimsRight(flags);
@@ -34,10 +42,15 @@ const isMixedText = ({ kind, flags, page }: FieldReader): boolean =>
 
 const trimsRight = (flags: number): boolean => (flags & (Flag.TrimLeft | Flag.TrimRight)) === Flag.TrimRight;
 
-const [Literal, Fraction] = [DatePart.Literal, DatePart.Fraction];
-const ISO = [DatePart.Year, DatePart.Month, DatePart.Day, DatePart.Hour, DatePart.Minute, DatePart.Second]
-  .flatMap((part) => [Literal, part])
-  .slice(1);
+const separated = (...parts: DatePart[]): DatePart[] => parts.flatMap((part) => [DatePart.Literal, part]).slice(1);
+const ISO_DATE = separated(DatePart.Year, DatePart.Month, DatePart.Day);
+const ISO_SECONDS = [...ISO_DATE, DatePart.Literal, ...separated(DatePart.Hour, DatePart.Minute, DatePart.Second)];
+/** An open fraction brings its own point. */
+const ISO_FORMS = [
+  ISO_DATE,
+  [...ISO_SECONDS, DatePart.Fraction],
+  [...ISO_SECONDS, DatePart.Literal, DatePart.Fraction],
+];
 
 /** The first pattern with zeros for its digits, if it is an ISO date or timestamp that fills the field. */
 function isoPattern({ kind, inner, table, length, page }: FieldReader): Uint8Array | undefined {
@@ -47,20 +60,10 @@ function isoPattern({ kind, inner, table, length, page }: FieldReader): Uint8Arr
   const text = parts
     .map((part, i) => {
       const size = steps[2 * i + 1] as number;
-      return part === Literal
-        ? String.fromCharCode(size)
-        : part === Fraction && size === 0
-          ? '.000000'
-          : '0'.repeat(size);
+      if (part === DatePart.Literal) return String.fromCharCode(size);
+      return part === DatePart.Fraction && size === 0 ? '.000000' : '0'.repeat(size);
     })
     .join('');
-  const forms =
-    length === 10
-      ? [ISO.slice(0, 5)]
-      : [
-          [...ISO, Fraction],
-          [...ISO, Literal, Fraction],
-        ];
   const fits = text.length === length && /^(0{4}\D00\D00)(\D00\D00\D00\D0{6})?$/.test(text);
-  return fits && forms.some((form) => `${form}` === `${parts}`) ? encodeText(page, text) : undefined;
+  return fits && ISO_FORMS.some((form) => isDeepStrictEqual(form, parts)) ? encodeText(page, text) : undefined;
 }

@@ -37,14 +37,14 @@ export function columnReader(item: Item, rules: DecodeRules): FieldReader {
     );
   }
   const inner = numeric ? reader : fieldReader(item, { ...rules, trim: 'both' });
-  const date = { ...placeOf(item, rules), type, kind: Kind.Date, flags: 0, maxSize: 8, inner, table };
+  const date = { ...positionOf(item, rules), type, kind: Kind.Date, flags: 0, maxSize: 8, inner, table };
   return column ? tableReader(item, { ...column, type, meaning: undefined }, rules, () => date) : date;
 }
 
 /** The reader of an item as it is stored. A group reads as text, as in COBOL. */
 export function fieldReader(item: Item, rules: DecodeRules): FieldReader {
   const storage = item.storage ?? { kind: 'text' };
-  const place = placeOf(item, rules);
+  const place = positionOf(item, rules);
   switch (storage.kind) {
     case 'text':
       return textReader(item, storage.encoding, rules);
@@ -81,7 +81,10 @@ export function fieldReader(item: Item, rules: DecodeRules): FieldReader {
       const flags = order | (doubles ? Flag.DoubleBytes : 0) | (item.column ? Flag.NeedsAll : 0);
       return { ...place, type: inner.type, kind: Kind.Varying, flags, maxSize: inner.maxSize, inner };
     }
-    default: {
+    case 'zoned':
+    case 'edited':
+    case 'packed':
+    case 'binary': {
       const encoding = 'national' in storage && storage.national ? 'national' : undefined;
       const asText = (): FieldReader => textReader(item, encoding, { ...rules, trim: 'none', pages: textPages(rules) });
       return { ...place, ...numberReader(item, storage, rules, asText) };
@@ -96,7 +99,7 @@ export function isWholeNumber({ flags, type }: FieldReader): boolean {
 type Encoding = Extract<Storage, { kind: 'text' }>['encoding'];
 
 function textReader(item: Item, encoding: Encoding, rules: DecodeRules): FieldReader {
-  const place = placeOf(item, rules);
+  const place = positionOf(item, rules);
   const own = ownPage(item, rules);
   if (own === 'binary' || encoding === 'bytes')
     return { ...place, type: { kind: 'binary' }, kind: Kind.Bytes, flags: 0, maxSize: 4 + item.length };
@@ -116,7 +119,7 @@ function textReader(item: Item, encoding: Encoding, rules: DecodeRules): FieldRe
   return { ...place, page, type: { kind: 'string' }, kind, flags, maxSize: 4 + 3 * item.length };
 }
 
-function placeOf(item: Item, rules: DecodeRules): Pick<FieldReader, 'offset' | 'length' | 'page'> {
+function positionOf(item: Item, rules: DecodeRules): Pick<FieldReader, 'offset' | 'length' | 'page'> {
   const own = ownPage(item, rules);
   return { offset: item.offset, length: item.length, page: own && own !== 'binary' ? own : rules.page };
 }

@@ -1,9 +1,9 @@
 import { testedItems } from '../../model/condition.js';
 import { extent, type Item, isElastic, MAX_RECORD_LENGTH, type Occurs, walk } from '../../model/layout.js';
 import { viewSets } from '../../model/lookup.js';
-import { layoutError } from '../../model/problem.js';
+import { IronlakeError } from '../../model/problem.js';
 import { Kind, Op } from '../kernels/abi.js';
-import { type Column, distinguish, type Node, type Probe } from './columns.js';
+import { type Column, type Node, type Probe, renameDuplicates } from './columns.js';
 import { addCondition } from './condition-code.js';
 import { addCount, addStepOver } from './count-code.js';
 import { columnReader, fieldReader } from './field-reader.js';
@@ -20,7 +20,7 @@ export interface DecodePlan {
   covers: { frame: number; offset: number; length: number }[];
 }
 
-export interface Shape {
+export interface TableShape {
   /** Columns that come first and are not in the record. The batch holds their values under the same names. */
   given: { name: string; type: 'int' | 'long' | 'string' }[];
   /** The record type that the table is for, when there is a table for each. */
@@ -33,7 +33,7 @@ export const GIVEN_TEXT_SIZE = 256;
 const MAX_COLUMNS = 30_000;
 
 /** Walks the layout once, building the column tree and the program side by side. */
-export function planDecode(rules: DecodeRules, shape: Shape = { given: [] }): DecodePlan {
+export function planDecode(rules: DecodeRules, shape: TableShape = { given: [] }): DecodePlan {
   return new Placement(rules, shape, false).plan();
 }
 
@@ -42,22 +42,40 @@ export function planLength(rules: DecodeRules): Program {
   return new Placement(rules, { given: [] }, true).plan().program;
 }
 
-/** What the items at some point of the layout have in common. */
-interface Scope {
-  /** Shared by all the fields that one base address serves; filled when the first of them needs it. */
-  site: { frame?: number };
+/** What the items at some point of the layout inherit from the groups, arrays and views around them. */
+interface WalkState {
+  /**
+   * The frame of all the fields that one base address serves, made when the first of them needs it. The object is
+   * shared between them, so `{}` starts a new frame wherever the base may have moved.
+   */
+  shared: { frame?: number };
+  /** Parquet's definition and repetition levels of the enclosing node. */
   def: number;
   rep: number;
+  /** The most times that an item here can occur in one record. */
   instances: number;
+  /** Under a view that no `when` chooses, where an invalid value rejects nothing. */
   speculative: boolean;
   /** The names and subscripts above, when flattening. */
   prefix: string;
-  /** Nothing follows in the record, so its length can be told from here. */
-  last: boolean;
-  /** The items are walked for their sizes, and get no columns. */
-  silent: boolean;
+  /** When measuring: nothing follows in the record, so its length can be told from here. */
+  endsRecord: boolean;
+  /** The items are walked for their sizes and their masked bytes, and get no columns. */
+  sizesOnly: boolean;
 }
 
+/** Where a jump out of skippable code lands, the level up to which its columns are still defined, and what runs then. */
+interface Exit {
+  label: Label;
+  def: number;
+  after?: () => void;
+}
+
+/**
+ * The walk descends `#children` → `#views` → `#item` → `#array`, if it is one → `#occurrence`, and from a group's
+ * occurrence to `#children` again. Each adds its steps to the program in the order of the record, and returns its nodes.
+ * When `measuring`, the same walk makes no columns or frames, and notes how far the last item reaches.
+ */
 class Placement {
   readonly #program: Program;
   readonly #naming: Naming;
@@ -66,7 +84,7 @@ class Placement {
 
   constructor(
     readonly rules: DecodeRules,
-    readonly shape: Shape,
+    readonly shape: TableShape,
     readonly measuring: boolean,
   ) {
     this.#program = new Program(rules.lookup);
@@ -75,41 +93,46 @@ class Placement {
 
   plan(): DecodePlan {
     const { measuring } = this;
-    const scope = {
-      site: {},
+    const state = {
+      shared: {},
       def: 0,
       rep: 0,
       instances: 1,
       speculative: false,
       prefix: '',
-      last: measuring,
-      silent: measuring,
+      endsRecord: measuring,
+      sizesOnly: measuring,
     };
-    const given = this.shape.given.map(({ name, type }) => {
-      const size = type === 'string' ? GIVEN_TEXT_SIZE : 8;
-      const reader = {
-        kind: Kind.Given,
-        given: name,
-        offset: 0,
-        length: size,
-        flags: 0,
-        page: this.rules.page,
-        maxSize: size,
-      };
-      return this.#column(name, undefined, { ...reader, type: { kind: type } }, scope);
-    });
-    const nodes = [...given, ...this.#views(this.rules.lookup.layout.records, scope)];
+    const given = this.shape.given.map((column) => this.#givenColumn(column, state));
+    const nodes = [...given, ...this.#views(this.rules.lookup.layout.records, state)];
     this.#program.add(Op.Stop);
-    distinguish(nodes);
+    renameDuplicates(nodes);
     return { nodes, program: this.#program, covers: this.#covers };
   }
 
-  #children(group: Item, scope: Scope): Node[] {
+  #givenColumn({ name, type }: TableShape['given'][number], state: WalkState): Column {
+    const size = type === 'string' ? GIVEN_TEXT_SIZE : 8;
+    const reader: FieldReader = {
+      kind: Kind.Given,
+      type: { kind: type },
+      given: name,
+      offset: 0,
+      length: size,
+      flags: 0,
+      page: this.rules.page,
+      maxSize: size,
+    };
+    return this.#column(name, undefined, reader, state);
+  }
+
+  /** A group's members, in the order of the database's columns if they have one, and then its 66 levels. */
+  #children(group: Item, state: WalkState): Node[] {
     const sets = viewSets(group.children);
     const members = sets.flatMap((set, i) => {
-      const nodes = this.#views(set, { ...scope, last: scope.last && i === sets.length - 1 });
+      const nodes = this.#views(set, { ...state, endsRecord: state.endsRecord && i === sets.length - 1 });
       if (set.some(varies)) {
-        scope.site.frame = undefined;
+        // What follows has moved, so it needs a frame of its own.
+        state.shared.frame = undefined;
         this.#program.mark(set[0] as Item, 'after');
       }
       return nodes;
@@ -117,34 +140,41 @@ class Placement {
     const rank = (node: Node): number => (node.kind === 'column' ? (node.item?.column?.rank ?? 0) : 0);
     return [
       ...members.sort((a, b) => rank(a) - rank(b)),
-      ...(group.aliases ?? []).flatMap((alias) => this.#alias(alias, scope)),
+      ...(group.aliases ?? []).flatMap((alias) => this.#alias(alias, state)),
     ];
   }
 
   /** A 66 level is one more view of bytes that were placed earlier. */
-  #alias(alias: Item, scope: Scope): Node[] {
+  #alias(alias: Item, state: WalkState): Node[] {
     const after = this.#program.save();
     this.#program.add(Op.Restore, this.#program.markFor(alias.renames ?? alias, alias));
-    const nodes = this.#occurrence(alias, { ...scope, site: {}, speculative: true }, '');
+    const nodes = this.#occurrence(alias, { ...state, shared: {}, speculative: true }, '');
     this.#program.add(Op.Restore, after);
     return nodes;
   }
 
   /** Items that share their bytes. Most sets have one member. */
-  #views(set: Item[], scope: Scope): Node[] {
-    const program = this.#program;
+  #views(set: Item[], state: WalkState): Node[] {
     const own = set.filter((view) => view === this.shape.view);
     const chosen = own.length > 0 ? own : set.filter((view) => this.rules.when.has(view));
-    if (chosen.length === 0 && set.length === 1) return this.#item(set[0] as Item, scope);
-    const view = (item: Item, inner: Scope): Node[] => {
-      if (!varies(item)) return program.scoped(() => this.#item(item, inner));
-      const before = program.save();
-      const nodes = program.scoped(() => this.#item(item, { ...inner, site: {} }));
-      program.add(Op.Restore, before);
-      return nodes;
-    };
-    if (chosen.length === 0) return set.flatMap((item) => view(item, { ...scope, speculative: true }));
+    if (chosen.length > 0) return this.#chosenViews(set, chosen, state);
+    if (set.length === 1) return this.#item(set[0] as Item, state);
+    return set.flatMap((item) => this.#view(item, { ...state, speculative: true }));
+  }
 
+  /** One of several views. It leaves the base where it was, since the next view starts at the same byte. */
+  #view(item: Item, state: WalkState): Node[] {
+    const program = this.#program;
+    if (!varies(item)) return program.scoped(() => this.#item(item, state));
+    const before = program.save();
+    const nodes = program.scoped(() => this.#item(item, { ...state, shared: {} }));
+    program.add(Op.Restore, before);
+    return nodes;
+  }
+
+  /** Each of the `chosen` is read in the records for which its condition holds, and is null in the others. */
+  #chosenViews(set: Item[], chosen: Item[], state: WalkState): Node[] {
+    const program = this.#program;
     const unclaimed = program.cell();
     program.add(Op.Set, unclaimed, 1);
     // A view that has no columns here can still hold masked bytes.
@@ -155,19 +185,22 @@ class Placement {
       if (condition) addCondition({ program, rules: this.rules, view: item }, condition, yes, no);
       program.place(yes);
       if (chosen.includes(item)) program.add(Op.Set, unclaimed, 0);
-      const unseen = chosen.includes(item) ? {} : { silent: true, speculative: true };
-      return this.#unless([[no, scope.def]], () => view(item, { ...scope, ...unseen, site: {} }));
+      const ifUnchosen = chosen.includes(item) ? {} : { sizesOnly: true, speculative: true };
+      return this.#skippable({ label: no, def: state.def }, () =>
+        this.#view(item, { ...state, ...ifUnchosen, shared: {} }),
+      );
     });
-    this.#claim(chosen, unclaimed, scope);
+    this.#faultIfUnclaimed(chosen, unclaimed, state);
     return nodes;
   }
 
-  #claim(chosen: Item[], unclaimed: Cell, scope: Scope): void {
+  /** A record that no condition claims is invalid, and the first field that the conditions test is blamed. */
+  #faultIfUnclaimed(chosen: Item[], unclaimed: Cell, state: WalkState): void {
     const subject = chosen[0] as Item;
     const [item] = chosen.flatMap((view) => testedItems(this.rules.when.get(view) ?? { kind: 'otherwise' }));
     if (!item) return;
     const claimed: Label = {};
-    const probe = this.#probe('claim', item, fieldReader(item, this.rules), scope);
+    const probe = this.#probe('claim', item, fieldReader(item, this.rules), state);
     // With a table for each record type, a record of no type has nowhere to go.
     const lenient = probe.lenient && subject !== this.shape.view;
     this.#program.add(Op.JumpAtMost, unclaimed, 0, claimed);
@@ -176,153 +209,169 @@ class Placement {
       this.#program.markFor(item, subject),
       this.#program.probe({ ...probe, subject, lenient }),
     );
-    if (scope.last) this.#program.add(Op.Lose);
+    if (state.endsRecord) this.#program.add(Op.Lose);
     this.#program.place(claimed);
   }
 
-  /** Code that a jump to one of `exits` skips. Its columns then get a slot each, defined up to that exit's level. */
-  #unless(exits: [Label, def: number, then?: () => void][], body: () => Node[]): Node[] {
+  /** Adds `body`, which a jump to the exit skips. Each of its columns then gets one null or empty slot. */
+  #skippable(exit: Exit, body: () => Node[]): Node[] {
     const program = this.#program;
     const first = program.frames.length;
     const nodes = body();
     const done: Label = {};
-    for (const [label, def, then] of exits) {
-      program.add(Op.Jump, done);
-      program.place(label);
-      program.add(Op.Absent, { frame: first }, { frame: program.frames.length }, def);
-      then?.();
-    }
+    program.add(Op.Jump, done);
+    program.place(exit.label);
+    program.add(Op.Absent, { frame: first }, { frame: program.frames.length }, exit.def);
+    exit.after?.();
     program.place(done);
     return nodes;
   }
 
-  #item(item: Item, scope: Scope): Node[] {
-    const nodes = item.occurs ? this.#array(item, item.occurs, scope) : this.#occurrence(item, scope, '');
-    if (item.storage?.kind === 'parse-status' || (item.storage && isElastic(item) && !item.occurs))
-      addStepOver(this.#context(scope), item);
-    if (scope.last && (item.occurs || item.storage || item.children.length === 0))
+  #item(item: Item, state: WalkState): Node[] {
+    const nodes = item.occurs ? this.#array(item, item.occurs, state) : this.#occurrence(item, state, '');
+    const unpadded = item.storage && isElastic(item) && !item.occurs;
+    if (unpadded || item.storage?.kind === 'parse-status') addStepOver(this.#context(state), item);
+    if (state.endsRecord && (item.occurs || item.storage || item.children.length === 0))
       this.#program.add(Op.Reach, item.offset + extent(item));
     return nodes;
   }
 
-  #occurrence(item: Item, scope: Scope, subscript: string): Node[] {
+  /** A field's column or a group's struct, for the item itself or for one element of it. */
+  #occurrence(item: Item, state: WalkState, subscript: string): Node[] {
     const { masks } = this.rules;
-    if (masks?.covers(item)) this.#cover(scope, item.offset, item.length);
-    const named = scope.silent ? 'drop' : this.#naming(item);
-    if (named === 'drop') return item.storage ? [] : this.#children(item, { ...scope, silent: true });
-    if (named === 'hoist' && !subscript) return this.#children(item, scope);
-    const name = scope.prefix + (named === 'hoist' ? item.name : named.name) + subscript;
+    if (masks?.covers(item)) this.#cover(state, item.offset, item.length);
+    const named = state.sizesOnly ? 'drop' : this.#naming(item);
+    if (named === 'drop') return item.storage ? [] : this.#children(item, { ...state, sizesOnly: true });
+    if (named === 'hoist' && !subscript) return this.#children(item, state);
+    const name = state.prefix + (named === 'hoist' ? item.name : named.name) + subscript;
     if (item.storage || this.rules.dates.has(item)) {
       const reader = columnReader(item, this.rules);
       // A date made of a group shows its fields' bytes, so their masks must be in place.
-      if (!item.storage && masks?.within(item)) this.#children(item, { ...scope, silent: true });
-      return [this.#column(name, item, masks?.protect(item, reader) ?? reader, scope)];
+      if (!item.storage && masks?.within(item)) this.#children(item, { ...state, sizesOnly: true });
+      return [this.#column(name, item, masks?.protect(item, reader) ?? reader, state)];
     }
-    if (this.rules.flatten) return this.#children(item, { ...scope, prefix: `${name}_` });
-    const children = this.#children(item, { ...scope, def: scope.def + 1 });
-    return children.length === 0 ? [] : [{ kind: 'struct', name, def: scope.def + 1, children }];
+    if (this.rules.flatten) return this.#children(item, { ...state, prefix: `${name}_` });
+    const children = this.#children(item, { ...state, def: state.def + 1 });
+    return children.length === 0 ? [] : [{ kind: 'struct', name, def: state.def + 1, children }];
   }
 
-  #array(item: Item, occurs: Occurs, scope: Scope): Node[] {
+  /** Reads the count, places the elements, and leaves the base right for the fields after the array. */
+  #array(item: Item, occurs: Occurs, state: WalkState): Node[] {
     const { dependingOn } = occurs;
     const program = this.#program;
     const moves = varies(item) && !this.rules.reserveMax;
     // Masked fields that cannot be placed could be anywhere in the array, or after it if it moves them.
-    if (dependingOn && !moves && this.rules.masks?.within(item)) this.#cover(scope, item.offset, extent(item));
+    if (dependingOn && !moves && this.rules.masks?.within(item)) this.#cover(state, item.offset, extent(item));
     const start = moves ? undefined : program.save();
     const count = program.cell();
     const unknown: Label = {};
-    if (dependingOn) addCount(this.#context(scope), item, count, unknown);
+    if (dependingOn) addCount(this.#context(state), item, count, unknown);
     else program.add(Op.Set, count, occurs.max);
 
-    const lose = (): void => {
+    const loseTrack = (): void => {
       if (!moves) return;
       if (this.rules.masks?.within(this.rules.lookup.chain(item).at(-1) as Item))
-        this.#cover({ ...scope, site: {} }, item.offset, MAX_RECORD_LENGTH);
+        this.#cover({ ...state, shared: {} }, item.offset, MAX_RECORD_LENGTH);
       program.add(Op.Lose);
     };
-    const inner = { ...scope, last: false };
+    const inner = { ...state, endsRecord: false };
     const elements = (): Node[] =>
       this.rules.flatten ? this.#unrolled(item, count, inner) : this.#list(item, count, inner);
-    const nodes = dependingOn ? this.#unless([[unknown, scope.def, lose]], elements) : elements();
+    const nodes = dependingOn
+      ? this.#skippable({ label: unknown, def: state.def, after: loseTrack }, elements)
+      : elements();
     if (start) program.add(Op.Restore, start);
     else program.add(Op.Shift, -extent(item));
     return nodes;
   }
 
-  #list(item: Item, count: Cell, outer: Scope): Node[] {
+  /** An array as a list column: one set of steps, repeated `count` times. */
+  #list(item: Item, count: Cell, outer: WalkState): Node[] {
     const program = this.#program;
     const instances = outer.instances * Math.max(1, item.occurs?.max ?? 1);
-    const scope = { ...outer, site: {} as Scope['site'], def: outer.def + 2, rep: outer.rep + 1, instances };
+    const state = { ...outer, shared: {} as WalkState['shared'], def: outer.def + 2, rep: outer.rep + 1, instances };
     const empty: Label = {};
     program.add(Op.JumpAtMost, count, 0, empty);
-    const elements = this.#unless([[empty, outer.def + 1]], () => {
-      if (![...walk(item.children)].some((inner) => inner.occurs || this.rules.when.has(inner))) {
-        if (!this.measuring) scope.site.frame = program.frame(instances);
+    const elements = this.#skippable({ label: empty, def: outer.def + 1 }, () => {
+      const needsLoop = [...walk(item.children)].some((inner) => inner.occurs || this.rules.when.has(inner));
+      if (!needsLoop) {
+        if (!this.measuring) state.shared.frame = program.frame(instances);
         program.add(
           Op.EmitElements,
-          this.measuring ? 0 : { frame: scope.site.frame as number },
+          this.measuring ? 0 : { frame: state.shared.frame as number },
           count,
           item.length,
-          scope.rep,
+          state.rep,
         );
-        return this.#occurrence(item, scope, '');
+        return this.#occurrence(item, state, '');
       }
       program.add(Op.Begin, count);
       const again = program.place({});
-      const nodes = this.#element(item, scope, '');
-      program.add(Op.Next, count, scope.rep, again);
+      const nodes = this.#element(item, state, '');
+      program.add(Op.Next, count, state.rep, again);
       return nodes;
     });
     // Under a FILLER there is no struct, so each named field becomes an array of its own.
-    return elements.map((element) => ({ kind: 'list', name: element.name, def: scope.def, rep: scope.rep, element }));
+    return elements.map((element) => ({ kind: 'list', name: element.name, def: state.def, rep: state.rep, element }));
   }
 
-  #unrolled(item: Item, count: Cell, scope: Scope): Node[] {
-    if (scope.silent || ![...walk([item])].some((inner) => typeof this.#naming(inner) === 'object' && inner.storage)) {
-      return this.#list(item, count, scope);
+  /** An array when flattening: steps and columns for each possible element, unless it has no columns at all. */
+  #unrolled(item: Item, count: Cell, state: WalkState): Node[] {
+    if (
+      state.sizesOnly ||
+      ![...walk([item])].some((inner) => typeof this.#naming(inner) === 'object' && inner.storage)
+    ) {
+      return this.#list(item, count, state);
     }
     return Array.from({ length: item.occurs?.max ?? 0 }).flatMap((_, i) => {
       const missing: Label = {};
       this.#program.add(Op.JumpAtMost, count, i, missing);
-      return this.#unless([[missing, scope.def]], () => this.#element(item, { ...scope, site: {} }, `_${i + 1}`));
+      return this.#skippable({ label: missing, def: state.def }, () =>
+        this.#element(item, { ...state, shared: {} }, `_${i + 1}`),
+      );
     });
   }
 
-  #element(item: Item, scope: Scope, subscript: string): Node[] {
+  #element(item: Item, state: WalkState, subscript: string): Node[] {
     return this.#program.scoped(() => {
       this.#program.mark(item, 'inside');
-      const nodes = this.#occurrence(item, scope, subscript);
+      const nodes = this.#occurrence(item, state, subscript);
       this.#program.add(Op.Shift, item.length);
       return nodes;
     });
   }
 
-  #column(name: string, item: Item | undefined, reader: FieldReader, scope: Scope): Column {
+  #column(name: string, item: Item | undefined, reader: FieldReader, state: WalkState): Column {
     if (++this.#columns > MAX_COLUMNS && item) {
       const remedy = this.rules.flatten
         ? 'Leave out --flatten, so that arrays stay arrays.'
         : 'Turn fields that you do not need into FILLER.';
-      throw layoutError(item.place, `the table has over ${MAX_COLUMNS} columns`, remedy);
+      throw new IronlakeError({
+        code: 'limit',
+        where: item.place,
+        cause: `the table has over ${MAX_COLUMNS} columns`,
+        remedy,
+      });
     }
-    const { def, rep, instances } = scope;
-    const probe = this.#probe('value', item, reader, scope);
-    return { ...probe, kind: 'column', name, def: def + 1, rep, frame: this.#frame(scope), instances };
+    const { def, rep, instances } = state;
+    const probe = this.#probe('value', item, reader, state);
+    return { ...probe, kind: 'column', name, def: def + 1, rep, frame: this.#frame(state), instances };
   }
 
-  #cover(scope: Scope, offset: number, length: number): void {
-    if (!this.measuring) this.#covers.push({ frame: this.#frame(scope), offset, length });
+  /** Notes bytes that a mask covers, so that no other column shows them. */
+  #cover(state: WalkState, offset: number, length: number): void {
+    if (!this.measuring) this.#covers.push({ frame: this.#frame(state), offset, length });
   }
 
-  #frame({ site, instances }: Scope): number {
-    if (site.frame === undefined) {
-      site.frame = this.#program.frame(instances);
-      this.#program.add(Op.Emit, { frame: site.frame });
+  #frame({ shared, instances }: WalkState): number {
+    if (shared.frame === undefined) {
+      shared.frame = this.#program.frame(instances);
+      this.#program.add(Op.Emit, { frame: shared.frame });
     }
-    return site.frame;
+    return shared.frame;
   }
 
-  #context({ speculative }: Scope) {
+  #context({ speculative }: WalkState) {
     return {
       program: this.#program,
       rules: this.rules,
@@ -331,8 +380,8 @@ class Placement {
     };
   }
 
-  #probe(role: Probe['role'], item: Item | undefined, reader: FieldReader, scope: Scope): Probe {
-    const { speculative, lenient } = this.#context(scope);
+  #probe(role: Probe['role'], item: Item | undefined, reader: FieldReader, state: WalkState): Probe {
+    const { speculative, lenient } = this.#context(state);
     return { role, item, reader, speculative, lenient };
   }
 }

@@ -7,12 +7,12 @@ import { limitOf } from './number-reader.js';
 import type { FieldReader } from './reader.js';
 import type { DecodeRules } from './rules.js';
 
-const STAMPS = ['YYYY-MM-DD-HH.MI.SS.F*', 'YYYY-MM-DD HH:MI:SS.F*', 'YYYY-MM-DDTHH:MI:SS.F*'];
-/** ISO and JIS, USA, EUR. Their separators tell them apart. */
+const TIMESTAMP_PATTERNS = ['YYYY-MM-DD-HH.MI.SS.F*', 'YYYY-MM-DD HH:MI:SS.F*', 'YYYY-MM-DDTHH:MI:SS.F*'];
+/** The dates are in Db2's ISO (and JIS), USA and EUR formats, which their separators tell apart. */
 export const PATTERNS = {
   date: ['YYYY-MM-DD', 'MM/DD/YYYY', 'DD.MM.YYYY'],
-  timestamp: STAMPS,
-  instant: STAMPS.flatMap((stamp) => [`${stamp}TZH:TZM`, `${stamp} TZH:TZM`]),
+  timestamp: TIMESTAMP_PATTERNS,
+  instant: TIMESTAMP_PATTERNS.flatMap((stamp) => [`${stamp}TZH:TZM`, `${stamp} TZH:TZM`]),
 };
 export const PACKED_PATTERNS = { date: ['YYYYMMDD'], timestamp: ['YYYYMMDDHHMISS.F*'], instant: [] };
 const EXACT = ['byte', 'short', 'int', 'long', 'decimal'];
@@ -25,28 +25,28 @@ export function tableReader(
   read: (rules: DecodeRules) => FieldReader,
 ): FieldReader {
   const stored = read(column.meaning ? { ...rules, trim: 'both' } : rules);
-  const reader = converted(item, column, meant(item, column, rules, stored), rules);
+  const reader = withColumnType(item, column, withMeaning(item, column, rules, stored), rules);
   const least = item.storage?.kind === 'varying' ? (item.children[0] as Item).length : item.length;
   return { ...reader, flags: reader.flags | Flag.TableColumn, least, nullIf: column.nullIf };
 }
 
-const around = (inner: FieldReader, kind: Kind, type: ScalarType, maxSize: number, flags = 0): FieldReader => {
+const wrapReader = (inner: FieldReader, kind: Kind, type: ScalarType, maxSize: number, flags = 0): FieldReader => {
   const { offset, length, page } = inner;
   return { offset, length, page, inner, kind, type, maxSize, flags };
 };
 
 /** The date or time that a field's characters spell. */
-function meant(item: Item, { meaning, type }: TableColumn, rules: DecodeRules, stored: FieldReader): FieldReader {
-  if (meaning === 'time') return around(stored, Kind.Time, { kind: 'string' }, 12);
+function withMeaning(item: Item, { meaning, type }: TableColumn, rules: DecodeRules, stored: FieldReader): FieldReader {
+  if (meaning === 'time') return wrapReader(stored, Kind.Time, { kind: 'string' }, 12);
   if (!meaning || meaning === 'number' || (type.kind === 'string' && stored.kind !== Kind.Digits)) return stored;
   const own = rules.dates.get(item);
   const patterns = own ? [own] : (stored.kind === Kind.Digits ? PACKED_PATTERNS : PATTERNS)[meaning];
   const dates = compileDates(item.name, { ...rules, patterns }, false);
   // The type mapping has warned of digits past the sixth.
-  return { ...around(stored, Kind.Date, dates.type, 8, Flag.Lax), table: dates.table };
+  return { ...wrapReader(stored, Kind.Date, dates.type, 8, Flag.TruncatesFraction), table: dates.table };
 }
 
-function converted(item: Item, { type }: TableColumn, reader: FieldReader, rules: DecodeRules): FieldReader {
+function withColumnType(item: Item, { type }: TableColumn, reader: FieldReader, rules: DecodeRules): FieldReader {
   const from = reader.type;
   const same =
     from.kind === type.kind &&
@@ -59,12 +59,12 @@ function converted(item: Item, { type }: TableColumn, reader: FieldReader, rules
     from.kind === 'string'
       ? reader
       : {
-          ...around(reader, Kind.Masked, { kind: 'string' }, 64 + 2 * reader.maxSize),
+          ...wrapReader(reader, Kind.Masked, { kind: 'string' }, 64 + 2 * reader.maxSize),
           mask: { kind: 'none', digits: 0 } as const,
         };
   if (type.kind === 'string') return text;
   const comma = rules.lookup.layout.delimiters?.decimalComma ? Flag.DecimalComma : 0;
-  if (type.kind === 'float' || type.kind === 'double') return around(text, Kind.SpelledFloat, type, 8, comma);
+  if (type.kind === 'float' || type.kind === 'double') return wrapReader(text, Kind.SpelledFloat, type, 8, comma);
   if (!EXACT.includes(type.kind))
     throw layoutError(
       item.place,
@@ -73,7 +73,7 @@ function converted(item: Item, { type }: TableColumn, reader: FieldReader, rules
     );
   const implied = item.storage?.kind === 'text' && item.storage.impliedPoint ? Flag.ImpliedPoint : 0;
   return {
-    ...around(text, Kind.Spelled, type, 16, Flag.Signed | Flag.Totalled | Flag.Exponent | comma | implied),
+    ...wrapReader(text, Kind.Spelled, type, 16, Flag.Signed | Flag.Totalled | Flag.Exponent | comma | implied),
     limit: limitOf(type),
   };
 }

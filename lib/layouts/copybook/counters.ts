@@ -1,6 +1,6 @@
 import { extent, type Item, type Occurs, walk } from '../../model/layout.js';
 import { copybookError } from '../../model/problem.js';
-import { MAX_VARIABLE_ARRAYS } from './limits.js';
+import { limitError, MAX_VARIABLE_ARRAYS } from './limits.js';
 import { type Lineage, Names } from './names.js';
 import type { Reference, Rules } from './syntax.js';
 
@@ -9,7 +9,7 @@ export function resolveCounters(records: readonly Item[], counters: ReadonlyMap<
   if (counters.size === 0) return;
   const excess = [...counters.values()][MAX_VARIABLE_ARRAYS];
   if (excess) {
-    throw copybookError(
+    throw limitError(
       excess.place,
       `more than ${MAX_VARIABLE_ARRAYS} arrays have DEPENDING ON`,
       'Keep only the records of this file.',

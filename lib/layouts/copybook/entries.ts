@@ -1,7 +1,7 @@
 import { copybookError } from '../../model/problem.js';
 import { acceptKeywordAsName, acceptName, parseClause } from './clauses.js';
 import { Cursor } from './cursor.js';
-import { MAX_ENTRIES } from './limits.js';
+import { limitError, MAX_ENTRIES } from './limits.js';
 import type { Entry, Rules } from './syntax.js';
 import type { Token } from './tokens.js';
 
@@ -15,7 +15,7 @@ export function parseEntries(tokens: Iterator<Token, undefined>, rules: Rules): 
   while (cursor.token) {
     if (cursor.acceptPeriod() || skipHeader(cursor)) continue;
     if (entries.length === MAX_ENTRIES) {
-      throw copybookError(
+      throw limitError(
         cursor.place,
         `the copybook has more than ${MAX_ENTRIES} entries`,
         'Keep only the records of this file.',

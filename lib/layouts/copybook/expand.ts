@@ -1,6 +1,6 @@
 import { copybookError, printable, type SourceLine } from '../../model/problem.js';
 import { Cursor } from './cursor.js';
-import { MAX_COPIES, MAX_COPY_DEPTH, MAX_SOURCE_LENGTH } from './limits.js';
+import { limitError, MAX_COPIES, MAX_COPY_DEPTH, MAX_SOURCE_LENGTH } from './limits.js';
 import { type FindMember, MissingMember } from './members.js';
 import { parseReplacements, type Replacement, Replacer } from './replacing.js';
 import { readSource } from './source.js';
@@ -69,7 +69,7 @@ function include({ name, library, replacements, place }: Copy, expansion: Expans
     (open.length > MAX_COPY_DEPTH && `are nested more than ${MAX_COPY_DEPTH} deep`) ||
     (++expansion.copies > MAX_COPIES && `are copied more than ${MAX_COPIES} times`) ||
     (expansion.characters > MAX_SOURCE_LENGTH && `take the source above ${MAX_SOURCE_LENGTH} characters`);
-  if (excess) throw copybookError(place, `members ${excess}`, 'Copy only the records of this file.');
+  if (excess) throw limitError(place, `members ${excess}`, 'Copy only the records of this file.');
   return expansion.replacer.apply(withMembers(member.text, member.file, expansion), replacements);
 }
 

@@ -29,10 +29,12 @@ export interface CopybookOptions {
 export function parseCopybook(text: string, options: CopybookOptions = {}): Layout {
   const file = options.file ?? 'copybook';
   if (text.length > MAX_SOURCE_LENGTH) {
-    throw new IronlakeError(
-      `${file}: ${text.length} characters is above the limit of ${MAX_SOURCE_LENGTH} for a copybook\n` +
-        '  Check that this is the copybook and not the data.',
-    );
+    throw new IronlakeError({
+      code: 'limit',
+      where: file,
+      cause: `${text.length} characters is above the limit of ${MAX_SOURCE_LENGTH} for a copybook`,
+      remedy: 'Check that this is the copybook and not the data.',
+    });
   }
   const rules: Rules = {
     decimalComma: options.decimalComma === true || declaresDecimalComma(text),
@@ -40,10 +42,12 @@ export function parseCopybook(text: string, options: CopybookOptions = {}): Layo
   };
   const entries = parseEntries(expand(text, file, options.member), rules);
   if (entries.length === 0) {
-    throw new IronlakeError(
-      `${file}: the copybook describes no fields\n` +
-        '  It needs entries such as "05 NAME PIC X(10)." Columns 1 to 6 and comment lines are not read.',
-    );
+    throw new IronlakeError({
+      code: 'copybook',
+      where: file,
+      cause: 'the copybook describes no fields',
+      remedy: 'It needs entries such as "05 NAME PIC X(10)." Columns 1 to 6 and comment lines are not read.',
+    });
   }
   const { records, counters, renames, synchronized } = buildItems(nestEntries(entries), rules);
   assignOffsets(records, synchronized);

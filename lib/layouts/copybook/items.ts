@@ -1,6 +1,6 @@
 import type { ConditionName, Item } from '../../model/layout.js';
 import { copybookError } from '../../model/problem.js';
-import { MAX_DIMENSIONS } from './limits.js';
+import { limitError, MAX_DIMENSIONS } from './limits.js';
 import { type Inherited, storageOf } from './storage.js';
 import { type Clauses, type Entry, nameOf, type Reference, type Renames, type Rules, sameName } from './syntax.js';
 
@@ -130,7 +130,7 @@ function enter(entry: Entry, outer: Context): Context {
   }
   const dimensions = outer.dimensions + (occurs ? 1 : 0);
   if (occurs && dimensions > MAX_DIMENSIONS) {
-    throw copybookError(occurs.place, `arrays are nested more than ${MAX_DIMENSIONS} deep`, 'Check the level numbers.');
+    throw limitError(occurs.place, `arrays are nested more than ${MAX_DIMENSIONS} deep`, 'Check the level numbers.');
   }
   return {
     ...outer,

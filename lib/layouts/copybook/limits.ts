@@ -1,3 +1,7 @@
+import { errorsAt } from '../../model/problem.js';
+
+export const limitError = errorsAt('limit');
+
 /** Characters of source, counting a member each time it is copied. */
 export const MAX_SOURCE_LENGTH = 8 * 1024 * 1024;
 

@@ -1,7 +1,7 @@
 import type { Item } from '../../model/layout.js';
 import { copybookError } from '../../model/problem.js';
 import { suggest } from '../../model/suggest.js';
-import { MAX_NAMESAKES } from './limits.js';
+import { limitError, MAX_NAMESAKES } from './limits.js';
 import { type Reference, sameName } from './syntax.js';
 
 /** An item and the groups around it, innermost first. */
@@ -33,7 +33,7 @@ export class Names {
     const written = [name, ...qualifiers.slice(0, 8)].join(' OF ');
     const namesakes = this.#byName.get(name.toUpperCase()) ?? [];
     if (namesakes.length > MAX_NAMESAKES) {
-      throw copybookError(
+      throw limitError(
         place,
         `more than ${MAX_NAMESAKES} fields are named ${name}`,
         'Give this one a name of its own.',

@@ -1,5 +1,6 @@
 import { extent, type Item, MAX_RECORD_LENGTH } from '../../model/layout.js';
 import { copybookError } from '../../model/problem.js';
+import { limitError } from './limits.js';
 
 /** Sets every offset and the length of every group, with the slack bytes of the `synchronized` fields. */
 export function assignOffsets(records: readonly Item[], synchronized: ReadonlySet<Item>): void {
@@ -32,7 +33,7 @@ function position(item: Item, offset: number, synchronized: ReadonlySet<Item>): 
   // An occurrence ends with enough slack to align the next one as the first.
   if (previous) item.length = roundUp(end - offset, item.occurs ? widest : 1);
   if (offset + extent(item) > MAX_RECORD_LENGTH) {
-    throw copybookError(
+    throw limitError(
       item.place,
       `${item.name} takes the record to ${offset + extent(item)} bytes, above the limit of ${MAX_RECORD_LENGTH}`,
       'Check the counts in its PIC and OCCURS clauses.',

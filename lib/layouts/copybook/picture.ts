@@ -12,7 +12,7 @@ export type Picture =
   | ({ category: 'numeric' } & Digits)
   | ({ category: 'edited'; symbols: string; positions: number } & Digits);
 
-interface Run {
+interface Repeat {
   symbol: string;
   count: number;
 }
@@ -30,9 +30,9 @@ export function parsePicture(text: string, place: SourceLine, decimalComma = fal
   if (text.length > MAX_PICTURE_LENGTH) {
     throw fail(`is longer than ${MAX_PICTURE_LENGTH} characters`, 'Use a count, as in X(60).', 'limit');
   }
-  const runs = readRuns(text, fail);
-  const positions = runs.reduce((sum, run) => sum + run.count * run.symbol.length, 0);
-  const shape = runs.map((run) => run.symbol).join('');
+  const repeats = readRepeats(text, fail);
+  const positions = repeats.reduce((sum, repeat) => sum + repeat.count * repeat.symbol.length, 0);
+  const shape = repeats.map((repeat) => repeat.symbol).join('');
   if (/[AXNGU]/.test(shape)) return { category: 'text', symbol: textSymbol(shape, fail), positions };
   if (positions > MAX_EDITED_LENGTH) {
     throw fail(
@@ -41,7 +41,7 @@ export function parsePicture(text: string, place: SourceLine, decimalComma = fal
       'limit',
     );
   }
-  const written = runs.map((run) => run.symbol.repeat(run.count)).join('');
+  const written = repeats.map((repeat) => repeat.symbol.repeat(repeat.count)).join('');
   const symbols = decimalComma ? written.replace(/[.,]/g, (mark) => (mark === '.' ? ',' : '.')) : written;
   if (symbols.includes('E')) {
     if (!/^[+-]9*[.V]?9*E[+-]99$/.test(symbols)) throw fail('is not a floating-point picture', 'Write +9.99E+99.');
@@ -53,8 +53,8 @@ export function parsePicture(text: string, place: SourceLine, decimalComma = fal
   return edited(symbols, decimalComma, fail);
 }
 
-function readRuns(text: string, fail: Fail): Run[] {
-  const runs: Run[] = [];
+function readRepeats(text: string, fail: Fail): Repeat[] {
+  const repeats: Repeat[] = [];
   for (let at = 0; at < text.length; at = SYMBOL.lastIndex) {
     SYMBOL.lastIndex = at;
     const [, symbol, count = '1'] = SYMBOL.exec(text) ?? [];
@@ -65,9 +65,9 @@ function readRuns(text: string, fail: Fail): Run[] {
       );
     }
     if (Number(count) === 0) throw fail('has a count of 0', 'A count in parentheses must be at least 1.');
-    runs.push({ symbol: symbol.replace(/[£¥€]/, '$$'), count: Number(count) });
+    repeats.push({ symbol: symbol.replace(/[£¥€]/, '$$'), count: Number(count) });
   }
-  return runs;
+  return repeats;
 }
 
 function textSymbol(shape: string, fail: Fail): 'X' | 'N' | 'G' | 'U' {

@@ -1,6 +1,6 @@
 import { extent, type Item, walk } from '../../model/layout.js';
 import { copybookError } from '../../model/problem.js';
-import { MAX_RENAMES } from './limits.js';
+import { limitError, MAX_RENAMES } from './limits.js';
 import { Names } from './names.js';
 import type { Reference, Renames } from './syntax.js';
 
@@ -8,7 +8,7 @@ import type { Reference, Renames } from './syntax.js';
 export function resolveRenames(records: readonly Item[], renames: ReadonlyMap<Item, Renames>): void {
   const excess = [...renames.keys()][MAX_RENAMES];
   if (excess) {
-    throw copybookError(
+    throw limitError(
       excess.place,
       `there are more than ${MAX_RENAMES} RENAMES entries`,
       'Remove some: they add no bytes.',

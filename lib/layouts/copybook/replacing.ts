@@ -1,6 +1,6 @@
 import { copybookError, type SourceLine } from '../../model/problem.js';
 import type { Cursor } from './cursor.js';
-import { MAX_REPLACING_WORK, MAX_WORD_LENGTH } from './limits.js';
+import { limitError, MAX_REPLACING_WORK, MAX_WORD_LENGTH } from './limits.js';
 import { type Token, wordAt } from './tokens.js';
 
 /** COBOL's text word: a token, or the part of one between colons and parentheses. `glued` has no blank before it. */
@@ -85,7 +85,7 @@ export class Replacer {
   #spend(work: number, place: SourceLine): void {
     this.#work += work;
     if (this.#work > MAX_REPLACING_WORK) {
-      throw copybookError(
+      throw limitError(
         place,
         `replacing text takes more than ${MAX_REPLACING_WORK} steps`,
         'Use fewer or shorter replacements.',
@@ -133,7 +133,7 @@ function* glue(pieces: Iterable<Piece>): Generator<Token> {
     if (word && glued && token.kind === 'word') {
       word.text += token.text;
       if (word.text.length > MAX_WORD_LENGTH) {
-        throw copybookError(
+        throw limitError(
           word.place,
           `REPLACING makes this word longer than ${MAX_WORD_LENGTH} characters`,
           'Check the replacements.',

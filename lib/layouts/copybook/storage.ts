@@ -101,9 +101,16 @@ function binary(field: Field, number: Digits): Stored {
       'Write COMP if it is big-endian binary.',
     );
   }
-  // z/OS has no one-byte binary field: even PIC 9 takes a halfword. Past 18 digits Cobrix takes the bytes needed.
-  const length = digits <= 4 ? 2 : digits <= 9 ? 4 : digits <= 18 ? 8 : Math.ceil((digits * Math.log2(10) + 1) / 8);
-  return { storage: { kind: 'binary', native: usage === 'COMP-5', ...number }, length };
+  return { storage: { kind: 'binary', native: usage === 'COMP-5', ...number }, length: binaryLength(digits) };
+}
+
+function binaryLength(digits: number): number {
+  // z/OS has no one-byte binary field: even PIC 9 takes a halfword.
+  if (digits <= 4) return 2;
+  if (digits <= 9) return 4;
+  if (digits <= MAX_BINARY_DIGITS) return 8;
+  // Only Cobrix goes further, and takes the bytes that the digits and a sign bit need.
+  return Math.ceil((digits * Math.log2(10) + 1) / 8);
 }
 
 function zoned(field: Field, number: Digits): Stored {

@@ -1,5 +1,5 @@
 import { copybookError, type SourceLine } from '../../model/problem.js';
-import { MAX_WORD_LENGTH } from './limits.js';
+import { limitError, MAX_WORD_LENGTH } from './limits.js';
 import type { CodeLine } from './source.js';
 
 export type Token =
@@ -106,7 +106,7 @@ function* scan({ text, pieces }: JoinedLine): Generator<Token> {
     const run = match[0];
     const place = placeOf(match.index);
     if (run.length > MAX_WORD_LENGTH) {
-      throw copybookError(
+      throw limitError(
         place,
         `this word is longer than ${MAX_WORD_LENGTH} characters`,
         'Check that this is the copybook and not the data.',

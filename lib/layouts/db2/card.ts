@@ -10,9 +10,12 @@ const UNLOAD_AGAIN = 'Unload the table again with no FORMAT clause, or with DELI
 /** Every INTO TABLE clause of the LOAD statements in a card, or in the JCL around one. */
 export function readCard(text: string, file: string): Into[] {
   if (text.length > MAX_LENGTH)
-    throw new IronlakeError(
-      `${file}: a LOAD card may have ${MAX_LENGTH} characters.\n  Check that it is the right file.`,
-    );
+    throw new IronlakeError({
+      code: 'limit',
+      where: file,
+      cause: `a LOAD card may have ${MAX_LENGTH} characters`,
+      remedy: 'Check that it is the right file.',
+    });
   const tokens = new CardTokens(mainframeStatements(text), file);
   const intos: Into[] = [];
   let options: LoadOptions | undefined;
@@ -22,9 +25,12 @@ export function readCard(text: string, file: string): Into[] {
     else if (!options || !readOption(tokens, options)) tokens.skip();
   }
   if (intos.length > 0) return intos;
-  throw new IronlakeError(
-    `${file}: there is no LOAD … INTO TABLE statement.\n  Give the SYSPUNCH data set that the unload wrote.`,
-  );
+  throw new IronlakeError({
+    code: 'load-card',
+    where: file,
+    cause: 'there is no LOAD … INTO TABLE statement',
+    remedy: 'Give the SYSPUNCH data set that the unload wrote.',
+  });
 }
 
 function readOption(tokens: CardTokens, options: LoadOptions): boolean {
@@ -74,7 +80,12 @@ function readFields(tokens: CardTokens): Field[] {
   const fields: Field[] = [];
   do {
     if (fields.length === MAX_FIELDS)
-      throw cardError(tokens.place, `there are over ${MAX_FIELDS} fields`, 'Check that this is a LOAD card.');
+      throw new IronlakeError({
+        code: 'limit',
+        where: tokens.place,
+        cause: `there are over ${MAX_FIELDS} fields`,
+        remedy: 'Check that this is a LOAD card.',
+      });
     fields.push(readField(tokens));
   } while (tokens.take(','));
   tokens.expect(')');

@@ -18,8 +18,9 @@ interface Source {
 export function unloadLayout(ddl: Source, card: Source | undefined, options: UnloadOptions): Layout {
   const { tables } = readDdl(ddl.text, { dialect: 'db2', file: ddl.file });
   const chosen = options.table?.replaceAll('"', '').split('.');
-  const lone = (): SqlTable => {
-    const table = chosen ? findTable(tables, chosen) : tables.length === 1 ? tables[0] : undefined;
+  const onlyTable = (): SqlTable => {
+    const sole = tables.length === 1 ? tables[0] : undefined;
+    const table = chosen ? findTable(tables, chosen) : sole;
     return (
       table ??
       noSuchTable(
@@ -29,7 +30,7 @@ export function unloadLayout(ddl: Source, card: Source | undefined, options: Unl
       )
     );
   };
-  const all = card ? distinct(readCard(card.text, card.file)) : [impliedCard(lone(), options)];
+  const all = card ? distinct(readCard(card.text, card.file)) : [impliedCard(onlyTable(), options)];
   const wanted = all.length > 1 && chosen ? all.filter(({ names }) => sameName(names, chosen)) : all;
   if (wanted.length === 0 || (wanted.length > 1 && wanted.some(({ when }) => !when))) {
     noSuchTable(
@@ -43,7 +44,7 @@ export function unloadLayout(ddl: Source, card: Source | undefined, options: Unl
   const first = wanted[0] as Into;
   const tableOf = (into: Into): SqlTable | undefined => {
     const named = findTable(tables, card ? into.names : (chosen ?? into.names));
-    if (named && all.length === 1 && chosen && named !== lone()) return lone();
+    if (named && all.length === 1 && chosen && named !== onlyTable()) return onlyTable();
     if (named || !wanted.includes(into)) return named;
     if (all.length > 1 || (tables.length > 1 && !chosen))
       return noSuchTable(
@@ -51,8 +52,8 @@ export function unloadLayout(ddl: Source, card: Source | undefined, options: Unl
         into.names.join('.'),
         tables.map(({ name }) => name),
       );
-    warnings.push(`the card is for ${into.names.join('.')}, and was read with the DDL of ${lone().name}`);
-    return lone();
+    warnings.push(`the card is for ${into.names.join('.')}, and was read with the DDL of ${onlyTable().name}`);
+    return onlyTable();
   };
   const own = new Map(
     all.filter((into) => wanted.includes(into) || (into.when && first.when)).map((into) => [into, tableOf(into)]),
@@ -75,9 +76,12 @@ export function unloadLayout(ddl: Source, card: Source | undefined, options: Unl
   const columns = records.flatMap(({ children }) => children.map(({ name }) => name.toUpperCase()));
   const unknown = options.packedDate?.find((name) => !columns.includes(name.toUpperCase()));
   if (unknown)
-    throw new IronlakeError(
-      `packedDate: there is no column ${unknown}.\n  ${suggest(unknown, columns, 'Check its name.')}`,
-    );
+    throw new IronlakeError({
+      code: 'unknown-field',
+      where: 'packedDate',
+      cause: `there is no column ${unknown}`,
+      remedy: suggest(unknown, columns, 'Check its name.'),
+    });
   return {
     records,
     delimiters: delimitersOf(first, codepage),
@@ -108,13 +112,25 @@ function sameName(a: string[], b: string[]): boolean {
 function noSuchTable(file: string, name: string | undefined, known: string[]): never {
   const listed = `${known.slice(0, 12).join(', ')}${known.length > 12 ? ' and more' : ''}`;
   if (known.length === 0)
-    throw new IronlakeError(
-      `${file}: it defines no table.\n  Give the table's CREATE TABLE statement or DCLGEN member.`,
-    );
-  if (name) throw new IronlakeError(`${file}: it has no one table named ${name}.\n  It has ${listed}.`);
-  throw new IronlakeError(
-    `${file}: it has ${known.length} tables, and nothing says which the data is of.\n  Give --table with one of ${listed}.`,
-  );
+    throw new IronlakeError({
+      code: 'sql',
+      where: file,
+      cause: 'it defines no table',
+      remedy: "Give the table's CREATE TABLE statement or DCLGEN member.",
+    });
+  if (name)
+    throw new IronlakeError({
+      code: 'unknown-field',
+      where: file,
+      cause: `it has no one table named ${name}`,
+      remedy: `It has ${listed}.`,
+    });
+  throw new IronlakeError({
+    code: 'option',
+    where: file,
+    cause: `it has ${known.length} tables, and nothing says which the data is of`,
+    remedy: `Give --table with one of ${listed}.`,
+  });
 }
 
 /** Undefined for EBCDIC of no stated page. */
@@ -124,7 +140,8 @@ function pageOf({ options }: Into, table: SqlTable | undefined): string | undefi
   // 65534 is Db2's mark for no CCSID.
   const [single, mixed] = (options.ccsids ?? []).map((ccsid) => (ccsid === 65534 ? 0 : ccsid));
   const ccsid = mixed || single;
-  return ccsid ? findCodePage(String(ccsid)).name : encoding === 'ASCII' ? 'ascii' : undefined;
+  if (ccsid) return findCodePage(String(ccsid)).name;
+  return encoding === 'ASCII' ? 'ascii' : undefined;
 }
 
 function delimitersOf({ options: { delimited }, place }: Into, codepage = '037'): Layout['delimiters'] {

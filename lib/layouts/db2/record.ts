@@ -1,5 +1,5 @@
 import { type Item, MAX_RECORD_LENGTH, type Storage, type TableColumn } from '../../model/layout.js';
-import { cardError, type SourceLine } from '../../model/problem.js';
+import { cardError, IronlakeError, type SourceLine } from '../../model/problem.js';
 import { suggest } from '../../model/suggest.js';
 import type { SqlColumn, SqlTable } from '../../sql/model.js';
 import { mapColumn } from '../../sql/types/index.js';
@@ -57,7 +57,12 @@ export function recordOf(into: Into, table: SqlTable | undefined, context: Recor
     const offset = start === undefined ? next + skip : start - 1;
     next = offset + length;
     if (next > MAX_RECORD_LENGTH)
-      throw cardError(field.place, `${field.name} ends beyond ${MAX_RECORD_LENGTH} bytes`, 'Unload its LOBs to files.');
+      throw new IronlakeError({
+        code: 'limit',
+        where: field.place,
+        cause: `${field.name} ends beyond ${MAX_RECORD_LENGTH} bytes`,
+        remedy: 'Unload its LOBs to files.',
+      });
     const item = { ...plain(column?.name ?? field.name, offset, length, field.place, storage), hidden: !column };
     if (varying) {
       const { prefix, text } = varying;

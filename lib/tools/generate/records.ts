@@ -67,9 +67,11 @@ export class RecordGenerator {
       this.#record++;
       return record;
     }
-    throw new IronlakeError(
-      'no record could be made that fits the array counts and `when` conditions\n  Check them and --values.',
-    );
+    throw new IronlakeError({
+      code: 'layout',
+      cause: 'no record could be made that fits the array counts and `when` conditions',
+      remedy: 'Check them and --values.',
+    });
   }
 
   #attempt(): Buffer | undefined {
@@ -146,7 +148,12 @@ export class RecordGenerator {
         return codec.write(lifelike(record));
       } catch (error) {
         if (!(error instanceof UnwritableValue)) throw error;
-        throw new IronlakeError(`${item.name}: a made-up value ${error.message}\n  Give it some with --values.`);
+        throw new IronlakeError({
+          code: 'layout',
+          where: item.name,
+          cause: `a made-up value ${error.message}`,
+          remedy: 'Give it some with --values.',
+        });
       }
     };
   }
@@ -175,7 +182,12 @@ export class RecordGenerator {
         return codec.write(value);
       } catch (error) {
         throw error instanceof UnwritableValue
-          ? new UsageError(`--values ${item.name}: ${value} ${error.message}\n  Write 1..120 or A,B,C.`)
+          ? new UsageError({
+              code: 'option',
+              where: `--values ${item.name}`,
+              cause: `${value} ${error.message}`,
+              remedy: 'Write 1..120 or A,B,C.',
+            })
           : error;
       }
     });

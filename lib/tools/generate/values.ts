@@ -14,6 +14,22 @@ const DAY = 86_400_000;
 const KEY = /\b(ID|KEY|NO|NUM|NBR|NUMBER)$/;
 const DATE = /\b(DATE|DT|DOB|BIRTH|OPENED|POSTED|EXPIRY)\b/;
 
+const KNOWN_RANGES = [
+  { name: /\b(YEAR|YYYY|CCYY)$/, least: 1990, most: 2025 },
+  { name: /\b(MONTH|MM)$/, least: 1, most: 12 },
+  { name: /\b(DAY|DD)$/, least: 1, most: 28 },
+  { name: /SCORE/, least: 350, most: 850 },
+];
+
+/** How much of an ISO timestamp the field can hold. */
+const ISO_LENGTH = { minutes: 16, seconds: 19, microseconds: 26 };
+
+function timestampLength({ length }: Item, pattern: string | undefined): number {
+  if (!pattern) return length >= ISO_LENGTH.microseconds ? ISO_LENGTH.microseconds : ISO_LENGTH.seconds;
+  if (/NNNNNN|FFFFFF/i.test(pattern)) return ISO_LENGTH.microseconds;
+  return /SS/i.test(pattern) ? ISO_LENGTH.seconds : ISO_LENGTH.minutes;
+}
+
 export class Values {
   readonly #words = new Map<CodePage, () => string>();
   #hasKey = false;
@@ -31,32 +47,39 @@ export class Values {
 
   maker(item: Item): Maker {
     const { random, rules } = this;
-    const { storage } = item;
+    const { storage = { kind: 'text' } } = item;
     const name = item.name.toUpperCase().replaceAll('_', '-');
     const { kind } = columnReader(item, rules).type;
     if (kind === 'date' || kind.startsWith('timestamp')) {
-      const pattern = rules.dates.get(item)?.toUpperCase() ?? '';
-      const precise = /NNNNNN|FFFFFF/.test(pattern) || (!pattern && item.length >= 26);
-      const length = kind === 'date' ? 10 : precise ? 26 : !pattern || pattern.includes('SS') ? 19 : 16;
+      const length = kind === 'date' ? 'YYYY-MM-DD'.length : timestampLength(item, rules.dates.get(item));
       return (record) => this.#moment(name, record, kind !== 'date').slice(0, length);
     }
     if (item.column?.meaning === 'time') return (record) => this.#moment(name, record, true).slice(11, 19);
-    // Db2's INTEGER has ten digits, but not every number of ten.
-    if (storage?.kind === 'binary')
-      return this.#number(item, name, {
-        ...storage,
-        digits: Math.min(storage.digits, Math.floor(Math.log10(2 ** (8 * item.length - 1)))),
-      });
-    if (storage && 'digits' in storage) return this.#number(item, name, storage);
-    if (kind === 'binary')
-      return () =>
-        Buffer.from(Array.from({ length: (item.children[1] ?? item).length }, () => random.below(256))).toString(
-          'base64',
-        );
-    // Sixteenths are exact in every kind of float.
-    if (storage?.kind === 'float' || storage?.kind === 'decfloat')
-      return () => String(random.between(-80_000, 800_000) / 16);
-    return kind === 'string' ? this.#text(item, name) : () => String(random.below(100));
+    switch (storage.kind) {
+      case 'binary': {
+        // Db2's INTEGER has ten digits, but not every number of ten.
+        const safeDigits = Math.floor(Math.log10(2 ** (8 * item.length - 1)));
+        return this.#number(item, name, { ...storage, digits: Math.min(storage.digits, safeDigits) });
+      }
+      case 'zoned':
+      case 'edited':
+      case 'packed':
+        return this.#number(item, name, storage);
+      case 'float':
+      case 'decfloat':
+        // Sixteenths are exact in every kind of float.
+        return () => String(random.between(-80_000, 800_000) / 16);
+      case 'text':
+      case 'varying':
+      case 'digits':
+      case 'parse-status':
+        if (kind === 'binary') return this.#bytes((item.children[1] ?? item).length);
+        return kind === 'string' ? this.#text(item, name) : () => String(random.below(100));
+    }
+  }
+
+  #bytes(length: number): Maker {
+    return () => Buffer.from(Array.from({ length }, () => this.random.below(256))).toString('base64');
   }
 
   #moment(name: string, record: number, timed: boolean): string {
@@ -91,17 +114,8 @@ export class Values {
           return digits === 7 ? day.slice(0, 4) + String(ordinal).slice(1) : day.replaceAll('-', '').slice(-digits);
         };
       }
-      const known =
-        digits >= 4 && /\b(YEAR|YYYY|CCYY)$/.test(name)
-          ? between(1990, 2025)
-          : digits >= 2 && /\b(MONTH|MM)$/.test(name)
-            ? between(1, 12)
-            : digits >= 2 && /\b(DAY|DD)$/.test(name)
-              ? between(1, 28)
-              : digits >= 3 && /SCORE/.test(name)
-                ? between(350, 850)
-                : undefined;
-      const maker = known ?? this.#counter(item, name, digits);
+      const known = KNOWN_RANGES.find((range) => digits >= String(range.most).length && range.name.test(name));
+      const maker = known ? between(known.least, known.most) : this.#counter(item, name, digits);
       if (maker) return maker;
       if (KEY.test(name)) return () => this.digits(digits);
       if (/\b(CODE|CD|TYPE|CATEGORY|CAT)$/.test(name)) return between(1, digits > 1 ? 40 : 9);

@@ -1,8 +1,8 @@
-import { Col, Entry, Flag, Frame, Kind, Row, Run } from '../abi';
+import { Col, Entry, FastPath, Flag, Frame, Kind, Row } from '../abi';
 import { CUT, copy, fault, has, INVALID, int, NULL, ptr, put, sharedBytes } from '../memory';
 import { readAny } from '../values/read';
-import { runBinary, runGiven, runIsoDate, runMixed, runPacked, runText, runZoned, written } from './fast-paths';
-import { readShielded } from './shield';
+import { fastBinary, fastGiven, fastIsoDate, fastMixed, fastPacked, fastText, fastZoned, written } from './fast-paths';
+import { readOverlapping } from './masked-bytes';
 
 const PRESENT: i32 = 1;
 
@@ -19,18 +19,18 @@ function decodeColumn(col: usize, rows: usize): void {
   const slots = (ptr(frame, Frame.Next) - ptr(frame, Frame.First)) / Entry.Size;
   const maxDef = int(col, Col.MaxDef);
   const defs = ptr(col, Col.Defs);
-  // Every value is first taken to be there, so that a run writes no levels.
+  // Every value is first taken to be there, so that a fast path writes no levels.
   if (!gaps) memory.fill(defs, <u8>maxDef, slots);
   for (let i: usize = 0; gaps && i < slots; i += 16) {
     v128.store(defs + i, i8x16.min_u(v128.load(ptr(frame, Frame.Defs) + i), i8x16.splat(<i8>maxDef)));
   }
 
-  const kind = int(col, Col.Run);
+  const kind = int(col, Col.FastPath);
   let out = ptr(col, Col.Values);
   let count = (last - first) / Entry.Size;
   for (let entry = first; entry < last; entry += Entry.Size) {
-    if (kind !== Run.None) {
-      entry = run(kind, col, rows, entry, last, out);
+    if (kind !== FastPath.None) {
+      entry = decodeFast(kind, col, rows, entry, last, out);
       out = written;
       if (entry === last) break;
     }
@@ -50,14 +50,16 @@ function decodeColumn(col: usize, rows: usize): void {
 }
 
 // @inline
-function run(kind: i32, col: usize, rows: usize, first: usize, last: usize, out: usize): usize {
-  if (kind === Run.Text) return runText(col, col, 0, first, last, out);
-  if (kind === Run.Varying) return runText(col, ptr(col, Col.Inner), 2, first, last, out);
-  if (kind === Run.Mixed) return runMixed(col, first, last, out);
-  if (kind === Run.Zoned) return runZoned(col, first, last, out);
-  if (kind === Run.Packed) return runPacked(col, first, last, out);
-  if (kind === Run.Binary) return runBinary(col, first, last, out);
-  return kind === Run.Given ? runGiven(col, rows, first, last, out) : runIsoDate(col, first, last, out);
+function decodeFast(kind: i32, col: usize, rows: usize, first: usize, last: usize, out: usize): usize {
+  if (kind === FastPath.Text) return fastText(col, col, 0, first, last, out);
+  if (kind === FastPath.Varying) return fastText(col, ptr(col, Col.Inner), 2, first, last, out);
+  if (kind === FastPath.Mixed) return fastMixed(col, first, last, out);
+  if (kind === FastPath.Zoned) return fastZoned(col, first, last, out);
+  if (kind === FastPath.Packed) return fastPacked(col, first, last, out);
+  if (kind === FastPath.Binary) return fastBinary(col, first, last, out);
+  if (kind === FastPath.Given) return fastGiven(col, rows, first, last, out);
+  if (kind === FastPath.IsoDate) return fastIsoDate(col, first, last, out);
+  return unreachable();
 }
 
 // @inline
@@ -68,7 +70,7 @@ function readOne(col: usize, entry: usize, rows: usize, out: usize): i32 {
   if (presence !== PRESENT) return presence;
   if (int(col, Col.Kind) === Kind.Given) return readGiven(col, (ptr(entry, Entry.Row) - rows) / Row.Size, out);
   return has(col, Flag.OverlapsMask)
-    ? readShielded(col, ptr(entry, Entry.Row), at, room, out)
+    ? readOverlapping(col, ptr(entry, Entry.Row), at, room, out)
     : readAny(col, at, room, out);
 }
 
@@ -97,7 +99,7 @@ function checkPresence(col: usize, entry: usize, at: usize, room: i32): i32 {
   return presence;
 }
 
-/** A given text. A number comes here only when it is null. */
+/** A text that the caller supplies. `fastGiven` takes the numbers, so one comes here only when it is null. */
 // @inline
 function readGiven(col: usize, index: usize, out: usize): i32 {
   const given = ptr(col, Col.Aux) + index * int(col, Col.Length);
@@ -106,6 +108,7 @@ function readGiven(col: usize, index: usize, out: usize): i32 {
   return 4 + load<i32>(given);
 }
 
+/** Clears the batch's counts of invalid values, before it is decoded. */
 export function forget(first: usize, end: usize): void {
   for (let col = first; col < end; col += Col.Size) put(col, Col.Invalid, 0);
 }

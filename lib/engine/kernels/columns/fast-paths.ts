@@ -1,4 +1,4 @@
-// Tight loops for the usual values of the usual kinds. Each stops at the first entry that is anything else, and gives
+// Tight loops for the usual values of the usual kinds. Each stops at the first entry that it cannot read, and returns
 // that entry, for the general readers to deal with. A column's settings are read once, since V8 would load them afresh
 // after every store.
 import { Col, Entry, Flag, Row } from '../abi';
@@ -11,7 +11,7 @@ import { isNegative, notNibbles, sixteenDigits } from '../values/packed';
 import { toAscii, toUtf8, trimmedEnd } from '../values/text';
 import { EACH_BYTE, eightDigits, notDigits, refusedSigns } from '../values/zoned';
 
-/** Just past the last value that a run wrote. */
+/** Just past the last value that a fast path wrote. */
 export let written: usize = 0;
 
 /** True when the record holds the field, and its null indicator, if any, is zero. */
@@ -34,7 +34,7 @@ function putSigned(out: usize, magnitude: u64, negative: i32): void {
 }
 
 /** Digits alone, with any sign in the last byte, and a value below 9 × 10^18. */
-export function runZoned(col: usize, first: usize, last: usize, to: usize): usize {
+export function fastZoned(col: usize, first: usize, last: usize, to: usize): usize {
   const signs = ptr(col, Col.Page) + Page.Signs;
   const zeros: u64 = EACH_BYTE * <u64>int(ptr(col, Col.Page), Page.Zero);
   const offset = int(col, Col.Offset);
@@ -68,7 +68,7 @@ export function runZoned(col: usize, first: usize, last: usize, to: usize): usiz
 }
 
 /** Up to sixteen bytes, with a value below 9 × 10^18. */
-export function runPacked(col: usize, first: usize, last: usize, to: usize): usize {
+export function fastPacked(col: usize, first: usize, last: usize, to: usize): usize {
   const offset = int(col, Col.Offset);
   const length = int(col, Col.Length);
   const need = needOf(col, length);
@@ -100,7 +100,7 @@ export function runPacked(col: usize, first: usize, last: usize, to: usize): usi
 }
 
 /** Big-endian, and within a signed 64 bits. */
-export function runBinary(col: usize, first: usize, last: usize, to: usize): usize {
+export function fastBinary(col: usize, first: usize, last: usize, to: usize): usize {
   const offset = int(col, Col.Offset);
   const need = needOf(col, int(col, Col.Length));
   const nullAt = int(col, Col.NullAt);
@@ -121,7 +121,7 @@ export function runBinary(col: usize, first: usize, last: usize, to: usize): usi
 }
 
 /** Single-byte text that is trimmed on the right. With a `prefix`, that many bytes of big-endian length come first. */
-export function runText(col: usize, text: usize, prefix: i32, first: usize, last: usize, to: usize): usize {
+export function fastText(col: usize, text: usize, prefix: i32, first: usize, last: usize, to: usize): usize {
   const page = ptr(text, Col.Page);
   const pairs = ptr(page, Page.Pairs);
   const blank = int(page, Page.Blank);
@@ -158,7 +158,7 @@ export function runText(col: usize, text: usize, prefix: i32, first: usize, last
 }
 
 /** Single and double bytes between shift codes, trimmed on the right. */
-export function runMixed(col: usize, first: usize, last: usize, to: usize): usize {
+export function fastMixed(col: usize, first: usize, last: usize, to: usize): usize {
   const page = ptr(col, Col.Page);
   const offset = int(col, Col.Offset);
   const length = int(col, Col.Length);
@@ -179,7 +179,7 @@ export function runMixed(col: usize, first: usize, last: usize, to: usize): usiz
 }
 
 /** Record numbers arrive as doubles, which JavaScript writes without a BigInt and which are exact to 2^53. */
-export function runGiven(col: usize, rows: usize, first: usize, last: usize, to: usize): usize {
+export function fastGiven(col: usize, rows: usize, first: usize, last: usize, to: usize): usize {
   const given = ptr(col, Col.Aux);
   let entry = first;
   let out = to;
@@ -196,7 +196,7 @@ export function runGiven(col: usize, rows: usize, first: usize, last: usize, to:
  * `2024-02-29` and `2024-02-29-13.30.05.000000`, straight from the page's bytes. Pattern is the same in
  * those bytes, with zeros for digits, so that one XOR leaves digits' values and zeros for the right separators.
  */
-export function runIsoDate(col: usize, first: usize, last: usize, to: usize): usize {
+export function fastIsoDate(col: usize, first: usize, last: usize, to: usize): usize {
   const pattern = ptr(col, Col.Pattern);
   const offset = int(col, Col.Offset);
   const timed = int(col, Col.Length) === 26;

@@ -46,6 +46,7 @@ export function printRows(program: usize, rows: i32, from: usize, limit: usize):
       if (more) next = program + int(step, Step.Target);
     } else if (op === Print.BeginCell) cell = out;
     else if (op === Print.EndCell) out = load<u32>(cell) === NULL_WORD ? cell : quoteInPlace(cell, out);
+    else if (op !== Print.Nothing) unreachable();
     step = next;
   }
 }
@@ -84,7 +85,8 @@ function printValue(col: usize, op: i32, out: usize): usize {
     to = printText(value + 4, value + 4 + load<i32>(value), op === Print.JsonValue, to);
   } else if (form === Form.Bytes) to = printBase64(value + 4, load<i32>(value), to);
   else if (form === Form.Date) to = printDate(load<i32>(value), to);
-  else to = printTimestamp(load<i64>(value), to);
+  else if (form === Form.Timestamp || form === Form.Instant) to = printTimestamp(load<i64>(value), to);
+  else unreachable();
   if (form === Form.Instant) store<u8>(to++, 0x5a);
   store<u8>(to, QUOTE);
   return to + 1;

@@ -14,7 +14,7 @@ export function foldCrc(from: usize, length: usize, crc: u32, out: usize): void 
   for (let at: usize = 16; at < folded; at += 16) v128.store(at & RING_MASK, carriedTo(at, from), RING);
   for (let at = folded; at < length; at += 16) {
     v128.store(out + at - folded, carriedTo(at, from));
-    // What is kept carries nothing further.
+    // The bytes that are kept are not folded onto later ones.
     v128.store(at & RING_MASK, i32x4.splat(0), RING);
   }
 }

@@ -143,9 +143,12 @@ function walk(program: usize, row: usize): i32 {
       case Op.TestNumber: // mark, column, if true, if false, lowest and highest
         pc = program + int(pc, inNumbers(a, b, ptr(pc, 20)) ? 12 : 16);
         break;
-      default: // Op.Fault: mark, column
+      case Op.Fault: // mark, column
         fault(b, row, load<usize>(a) + int(b, Col.Offset));
         pc += 12;
+        break;
+      default:
+        unreachable();
     }
   }
   return lost ? -1 : reach;

@@ -29,7 +29,9 @@ export function readAnyText(col: usize, from: usize, length: i32, out: usize): i
   else if ((length & 1) !== 0) return INVALID;
   else if (kind === PageKind.Double) {
     to = doublesToUtf8(page, from, right ? trimmedUnits(from, end, 0x4040, 0x4040) : end, out + 4);
-  } else to = utf16ToUtf8(from, right ? trimmedUnits(from, end, 0x2000, 0x0030) : end, out + 4);
+  } else if (kind === PageKind.Utf16) {
+    to = utf16ToUtf8(from, right ? trimmedUnits(from, end, 0x2000, 0x0030) : end, out + 4);
+  } else return unreachable();
   return to === 0 ? INVALID : trim(col, kind, out, to);
 }
 

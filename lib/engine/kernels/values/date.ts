@@ -48,7 +48,7 @@ function match(col: usize, from: usize, to: usize, text: usize, end: usize): boo
       let count = 0;
       for (; at < end && <u32>(<i32>load<u8>(at) - 0x30) <= 9 && (size === 0 || count < size); at++, count++) {
         if (count < 6) value = 10 * value + <i32>load<u8>(at) - 0x30;
-        else if (load<u8>(at) !== 0x30 && !has(col, Flag.Lax)) good = false;
+        else if (load<u8>(at) !== 0x30 && !has(col, Flag.TruncatesFraction)) good = false;
       }
       if (size !== 0 && count !== size) good = false;
       for (; count < 6; count++) value *= 10;

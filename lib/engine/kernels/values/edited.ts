@@ -1,4 +1,4 @@
-import { Col, Flag, Place } from '../abi';
+import { Col, Flag, PictureSlot } from '../abi';
 import { has, INVALID, int, NULL, ptr } from '../memory';
 import { finish, mulAdd, start } from './wide';
 
@@ -8,51 +8,104 @@ const BLANK: i32 = 0x20;
 const PLUS: i32 = 0x2b;
 const MINUS: i32 = 0x2d;
 const ZERO: i32 = 0x30;
+const ASTERISK: i32 = 0x2a;
+const CURRENCY: i32 = 0x24;
+const COMMA: i32 = 0x2c;
+const PERIOD: i32 = 0x2e;
+const UPPER_A: i32 = 0x41;
+const UPPER_B: i32 = 0x42;
+const UPPER_C: i32 = 0x43;
+const UPPER_D: i32 = 0x44;
+const UPPER_J: i32 = 0x4a;
+const UPPER_R: i32 = 0x52;
+const LOWER_E: i32 = 0x65;
+const LOWER_CASE_BIT: i32 = 0x20;
+const LEFT_BRACE: i32 = 0x7b;
+const RIGHT_BRACE: i32 = 0x7d;
+const LAST_ASCII: i32 = 0x7f;
 
-/** Undoes a picture's editing place by place. Aux has one `Place` for each character. */
+const NO_EXPONENT: i32 = i32.MIN_VALUE;
+const MAX_EXPONENT_DIGITS: usize = 5;
+
+/** Undoes a picture's editing, a character at a time. `Col.Aux` has one `PictureSlot` for each. */
 export function readEdited(col: usize, from: usize, end: usize, out: usize): i32 {
-  let places = ptr(col, Col.Aux);
+  let slots = ptr(col, Col.Aux);
   let at = from;
+  // Padding may stand in for digits and inserted characters only before the first digit or the point.
   let started = false;
   let anyDigit = false;
   let signs = 0;
   let negative = false;
   start(0, 0);
-  for (let place = <i32>load<u8>(places); place !== Place.End; place = load<u8>(++places)) {
+  for (let slot = <i32>load<u8>(slots); slot !== PictureSlot.End; slot = load<u8>(++slots)) {
     // A record or line may have lost its trailing blanks.
     let character = at < end ? <i32>load<u8>(at++) : BLANK;
-    if (character > 127) {
-      character = 0x24; // Beyond ASCII, only a currency sign makes sense.
-      while (at < end && (load<u8>(at) & 0xc0) === 0x80) at++;
+    if (character > LAST_ASCII) {
+      character = CURRENCY; // Beyond ASCII, only a currency sign makes sense.
+      at = afterContinuationBytes(at, end);
     }
-    const digit = <u32>(character - ZERO);
-    const isSign = character === PLUS || character === MINUS;
-    const padding = character === BLANK || character === 0x2a || character === 0x24 || isSign;
-    if (place === Place.Digit || place === Place.Suppressed) {
-      if (digit > 9 && (started || !padding || (place === Place.Digit && character !== BLANK && character !== 0x2a))) {
-        // Zero under check protection is all asterisks around its point.
-        if (anyDigit || character !== 0x2a) return INVALID;
-      }
-      mulAdd(10, digit > 9 ? 0 : digit);
+    if (slot === PictureSlot.Digit || slot === PictureSlot.Suppressed) {
+      const digit = <u32>(character - ZERO);
       if (digit <= 9) started = anyDigit = true;
-    } else if (place === Place.Point) {
+      else if (!standsForZero(character, slot, started, anyDigit)) return INVALID;
+      mulAdd(10, digit <= 9 ? digit : 0);
+    } else if (slot === PictureSlot.Point) {
       if (character === pointOf(col)) started = true;
-      else if (started || !padding) return INVALID;
-    } else if (place === Place.Edge) {
-      if (!padding) return INVALID;
-    } else if (place === Place.Credit) {
-      if (character >= 0x42 && character <= 0x52) negative = true;
-      else if (character !== BLANK && character !== 0x2a) return INVALID;
-      if (negative && character !== 0x43 && character !== 0x52 && character !== 0x44 && character !== 0x42)
-        return INVALID;
-    } else if (character !== (place === Place.Separator ? pointOf(col) ^ 2 : place) && (started || !padding)) {
-      return INVALID;
+      else if (started || !isPadding(character)) return INVALID;
+    } else if (slot === PictureSlot.Edge) {
+      if (!isPadding(character)) return INVALID;
+    } else if (slot === PictureSlot.Credit) {
+      if (isCreditLetter(character)) negative = true;
+      else if (negative || !isFill(character)) return INVALID;
+    } else {
+      const inserted = slot === PictureSlot.Separator ? separatorOf(col) : slot;
+      if (character !== inserted && (started || !isPadding(character))) return INVALID;
     }
-    if (isSign) signs++;
+    if (isSign(character)) signs++;
     if (character === MINUS) negative = true;
   }
   if (signs > 1) return INVALID;
-  return anyDigit || has(col, Flag.BlankIsZero) ? finish(col, negative, out) : isBlank(from, end) ? NULL : INVALID;
+  if (anyDigit || has(col, Flag.BlankIsZero)) return finish(col, negative, out);
+  return isBlank(from, end) ? NULL : INVALID;
+}
+
+/** Whether a character that is no digit may be in a digit's slot. */
+// @inline
+function standsForZero(character: i32, slot: i32, started: bool, anyDigit: bool): bool {
+  // Zero under check protection is all asterisks, on both sides of its point.
+  if (character === ASTERISK && !anyDigit) return true;
+  if (started) return false;
+  return slot === PictureSlot.Digit ? isFill(character) : isPadding(character);
+}
+
+/** What replaces a suppressed zero. */
+// @inline
+function isFill(character: i32): bool {
+  return character === BLANK || character === ASTERISK;
+}
+
+/** Fill, or a sign or currency symbol that has floated up to the first digit. */
+// @inline
+function isPadding(character: i32): bool {
+  return isFill(character) || character === CURRENCY || isSign(character);
+}
+
+// @inline
+function isSign(character: i32): bool {
+  return character === PLUS || character === MINUS;
+}
+
+/** A letter of CR or DB. */
+// @inline
+function isCreditLetter(character: i32): bool {
+  return character === UPPER_C || character === UPPER_R || character === UPPER_D || character === UPPER_B;
+}
+
+// @inline
+function afterContinuationBytes(from: usize, end: usize): usize {
+  let at = from;
+  while (at < end && (load<u8>(at) & 0xc0) === 0x80) at++;
+  return at;
 }
 
 /**
@@ -66,21 +119,22 @@ export function readSpelled(col: usize, from: usize, to: usize, implied: bool, o
   while (at < end && <i32>load<u8>(end - 1) === BLANK) end--;
   if (at === end) return NULL;
   let sign = <i32>load<u8>(at);
-  if (sign === PLUS || sign === MINUS) at++;
+  if (isSign(sign)) at++;
   else {
     sign = load<u8>(end - 1);
-    if (sign === PLUS || sign === MINUS) end--;
+    if (isSign(sign)) end--;
   }
   while (at < end && <i32>load<u8>(at) === BLANK) at++;
 
+  // The decimal places that the column's scale still wants.
   let owed = int(col, Col.Scale);
   let whole = end;
   if (has(col, Flag.Exponent)) {
     let mark = at;
-    while (mark < end && (load<u8>(mark) | 0x20) !== 0x65) mark++;
+    while (mark < end && (<i32>load<u8>(mark) | LOWER_CASE_BIT) !== LOWER_E) mark++;
     if (mark < end) {
       const power = exponentAt(mark + 1, end);
-      if (power === i32.MIN_VALUE) return INVALID;
+      if (power === NO_EXPONENT) return INVALID;
       owed += power;
       end = mark;
     }
@@ -93,7 +147,7 @@ export function readSpelled(col: usize, from: usize, to: usize, implied: bool, o
   start(0, 0);
   for (; at < end; at++) {
     let digit = <u32>(<i32>load<u8>(at) - ZERO);
-    if (digit > 9 && at === end - 1 && has(col, Flag.Overpunched) && sign !== PLUS && sign !== MINUS) {
+    if (digit > 9 && at === end - 1 && has(col, Flag.Overpunched) && !isSign(sign)) {
       const punched = overpunch(load<u8>(at));
       if (punched >= 0) digit = punched % 10;
       if (punched >= 10) sign = MINUS;
@@ -114,11 +168,11 @@ export function readSpelled(col: usize, from: usize, to: usize, implied: bool, o
 
 function exponentAt(from: usize, end: usize): i32 {
   const sign = <i32>load<u8>(from);
-  let at = sign === PLUS || sign === MINUS ? from + 1 : from;
-  if (at >= end || end - at > 5) return i32.MIN_VALUE;
+  let at = isSign(sign) ? from + 1 : from;
+  if (at >= end || end - at > MAX_EXPONENT_DIGITS) return NO_EXPONENT;
   let power = 0;
   for (; at < end; at++) {
-    if (<u32>(<i32>load<u8>(at) - ZERO) > 9) return i32.MIN_VALUE;
+    if (<u32>(<i32>load<u8>(at) - ZERO) > 9) return NO_EXPONENT;
     power = 10 * power + <i32>load<u8>(at) - ZERO;
   }
   return sign === MINUS ? -power : power;
@@ -126,14 +180,20 @@ function exponentAt(from: usize, end: usize): i32 {
 
 /** 0 to 9 for `{` and A to I, 10 to 19 for `}` and J to R, otherwise -1. */
 function overpunch(character: i32): i32 {
-  if (character === 0x7b || character === 0x7d) return 5 * (character - 0x7b);
-  return character < 0x41 || character > 0x52 ? -1 : character - (character < 0x4a ? 0x40 : 0x3f);
+  if (character === LEFT_BRACE) return 0;
+  if (character === RIGHT_BRACE) return 10;
+  if (character < UPPER_A || character > UPPER_R) return -1;
+  return character < UPPER_J ? 1 + character - UPPER_A : 11 + character - UPPER_J;
 }
 
-/** The comma is the point with one bit changed. */
 // @inline
 function pointOf(col: usize): i32 {
-  return has(col, Flag.DecimalComma) ? 0x2c : 0x2e;
+  return has(col, Flag.DecimalComma) ? COMMA : PERIOD;
+}
+
+// @inline
+function separatorOf(col: usize): i32 {
+  return has(col, Flag.DecimalComma) ? PERIOD : COMMA;
 }
 
 function isBlank(from: usize, end: usize): bool {

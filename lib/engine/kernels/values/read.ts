@@ -40,9 +40,13 @@ export function readAny(col: usize, at: usize, room: i32, out: usize): i32 {
   if (kind === Kind.Binary) return readBinary(col, at, out);
   if (kind === Kind.DecFloat) return readDecFloat(col, at, out);
   if (kind === Kind.Digits) return readDigits(at, length, out);
-  return kind === Kind.HexFloat ? readHexFloat(col, at, out) : readIeeeFloat(col, at, out);
+  if (kind === Kind.HexFloat) return readHexFloat(col, at, out);
+  if (kind === Kind.IeeeFloat) return readIeeeFloat(col, at, out);
+  // A kind that was planned but given no reader must stop the run, and not be read as some other kind.
+  return unreachable();
 }
 
+/** A field that the record ends inside is plain null if what there is of it is blank. */
 function cut(col: usize, at: usize, room: i32): i32 {
   return allAre(at, room, int(ptr(col, Col.Page), Page.Blank)) ? NULL : CUT;
 }
@@ -70,7 +74,7 @@ function readThroughText(kind: i32, col: usize, at: usize, room: i32, out: usize
   const inner = ptr(col, Col.Inner);
   const scratch = ptr(col, Col.Scratch);
   const length = int(col, Col.Length);
-  if (kind === Kind.Spelled && has(col, Flag.Lax) && room >= length) {
+  if (kind === Kind.Spelled && has(col, Flag.MayBeZoned) && room >= length) {
     const size = readZoned(col, at, out);
     if (size !== INVALID) return size;
   }
@@ -99,6 +103,6 @@ function readThroughText(kind: i32, col: usize, at: usize, room: i32, out: usize
     const edited = readEdited(col, text, end, out);
     // Programs also move plain text such as "12.5" into these fields, which has one meaning if its point is written.
     if (edited !== INVALID || int(col, Col.Power) !== 0) return edited;
-  }
+  } else if (kind !== Kind.Spelled) unreachable();
   return readSpelled(col, text, end, has(col, Flag.ImpliedPoint), out);
 }

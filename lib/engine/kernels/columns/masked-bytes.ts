@@ -16,7 +16,7 @@ export function cover(frame: usize, offset: i32, length: i32): void {
 }
 
 /** Reads a field that may share bytes with a masked one: those bytes are blank in text, and make any other value null. */
-export function readShielded(col: usize, row: usize, at: usize, room: i32, out: usize): i32 {
+export function readOverlapping(col: usize, row: usize, at: usize, room: i32, out: usize): i32 {
   const length = min(int(col, Col.Length), room);
   const marked = marksAt(row, at);
   if (room <= 0 || allAre(marked, length, 0)) return readAny(col, at, room, out);
