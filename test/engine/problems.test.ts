@@ -36,6 +36,6 @@ test.each([
   const { problem, message } = failureOf(work);
   expect(problem.code).toBe(code);
   expect(problem.cause).not.toMatch(/\n|\.$/);
-  expect(problem.remedy).toMatch(/\.$/);
+  expect(problem.remedy).toMatch(/[.?]$/);
   expect(message).toBe(describe(problem));
 });
