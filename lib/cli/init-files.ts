@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join, posix } from 'node:path';
 import type { Copybook } from '../detect/pairing/index.js';
-import { census } from '../detect/sense/bytes.js';
+import { textShares } from '../detect/sense/bytes.js';
 import { takeSample } from '../input/take-sample.js';
 import { MissingMember, memberFiles } from '../layouts/copybook/index.js';
 import { loadLayout } from '../layouts/index.js';
@@ -119,7 +119,7 @@ function listFiles(root: string, leftOut: LeftOut[]): string[] {
 
 /** A mainframe name may end in .SQL or .JCL too, so the file must be ASCII text as well. */
 function isDocument(file: string, head: Buffer): boolean {
-  const { ascii, ebcdic } = census(head);
+  const { ascii, ebcdic } = textShares(head);
   if (ebcdic > ascii || head.includes(0)) return false;
   const text = head.toString('latin1', 0, 200);
   return DOCUMENT.test(file) || /^[[\s]*\{\s*"|^\/\/\S+ +JOB |^<\?xml|^#!/.test(text);

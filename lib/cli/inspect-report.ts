@@ -1,6 +1,6 @@
 import type { Count } from '../detect/diagnose/count.js';
 import type { Inspection } from '../detect/diagnose/inspection.js';
-import type { Attempt } from '../detect/diagnose/unframed.js';
+import type { SampleReading } from '../detect/diagnose/unframed.js';
 import { describeGuess } from '../detect/sense/codepage.js';
 import { describeFraming } from '../detect/sense/framings.js';
 import { trialOf } from '../detect/sense/values.js';
@@ -9,6 +9,7 @@ import type { FieldValue } from '../engine/batch/trial.js';
 import type { Sample } from '../input/sample.js';
 import { maxLength } from '../model/layout.js';
 import { describe, printable } from '../model/problem.js';
+import { traitsOf } from '../model/storages.js';
 import { findCodePage } from '../text/codepages.js';
 import { count, table } from './terminal.js';
 
@@ -16,6 +17,8 @@ const SHOWN_RECORDS = 2;
 const SHOWN_FIELDS = 40;
 const SHOWN_BYTES = 12;
 const SHOWN_CHARACTERS = 40;
+const DUMP_ROWS = 12;
+const DUMP_WIDTH = 16;
 
 /** An inspection as a person reads it: the bytes first, so that the verdict is what stays on the screen. */
 export function reportOf(
@@ -74,17 +77,18 @@ function summaryOf(
   return table(rows);
 }
 
-function proofOf({ fit: { judged } }: Attempt): string {
-  const fields = judged.flatMap(({ verdicts }) => verdicts.map(({ field }) => field));
+function proofOf({ fit: { judged } }: SampleReading): string {
+  const fields = judged.flatMap(({ fieldScores }) => fieldScores.map(({ field }) => field));
   const numbers = fields.filter(
-    ({ item, value, invalid }) => /zoned|packed|edited/.test(item.storage?.kind ?? '') && (value !== null || invalid),
+    ({ item, value, invalid }) =>
+      traitsOf(item.storage).number && traitsOf(item.storage).checkable && (value !== null || invalid),
   );
   const sampled = `${judged.length} sampled record${judged.length === 1 ? '' : 's'}`;
   if (numbers.length === 0) return `no decimal number in ${sampled} could prove it, so look over the values above`;
   return `${count(numbers.filter(({ invalid }) => !invalid).length)} of ${count(numbers.length)} decimal numbers in ${sampled} are valid`;
 }
 
-function recordsOf({ records, rules }: Attempt): string[] {
+function recordsOf({ records, rules }: SampleReading): string[] {
   const shown = records.slice(0, SHOWN_RECORDS);
   return trialOf(rules)
     .read(shown)
@@ -119,10 +123,10 @@ function shownValue({ value, invalid, column }: FieldValue): string {
 /** With no records to show, the first bytes beside their characters. */
 function dumpOf(head: Buffer, codepage: string): string {
   const { single } = findCodePage(codepage);
-  const rows = Array.from({ length: Math.min(12, Math.ceil(head.length / 16)) }, (_, row) => {
-    const bytes = head.subarray(16 * row, 16 * row + 16);
+  const rows = Array.from({ length: Math.min(DUMP_ROWS, Math.ceil(head.length / DUMP_WIDTH)) }, (_, row) => {
+    const bytes = head.subarray(DUMP_WIDTH * row, DUMP_WIDTH * row + DUMP_WIDTH);
     return [
-      String(16 * row),
+      String(DUMP_WIDTH * row),
       hex(bytes, ' '),
       Array.from(bytes, (byte) => String.fromCodePoint(Math.max(0, single[byte] as number))).join(''),
     ];

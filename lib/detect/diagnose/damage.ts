@@ -2,22 +2,52 @@ import type { FieldValue } from '../../engine/batch/trial.js';
 import type { DecodeRules } from '../../engine/plan/rules.js';
 import { rulesOf } from '../../engine/plan/rules-of.js';
 import type { Sample } from '../../input/sample.js';
-import type { Layout } from '../../model/layout.js';
+import type { Layout, Storage } from '../../model/layout.js';
 import type { Problem } from '../../model/problem.js';
+import { traitsOf } from '../../model/storages.js';
 import type { Options } from '../../options/options.js';
 import { findCodePage } from '../../text/codepages.js';
-import { census, narrowed } from '../sense/bytes.js';
+import { textShares, utf8ToLatin1 } from '../sense/bytes.js';
 import { hasBinary } from '../sense/candidates.js';
 import { fitOf } from '../sense/fit.js';
 import { bodies, frame, framerOf, fullLength } from '../sense/frames.js';
-import { type Choice, descriptorChoices, fixedChoices, lineChoices } from '../sense/framings.js';
+import {
+  descriptorChoices,
+  type FramingChoice,
+  fixedChoices,
+  lineChoices,
+  mayStartWithDescriptor,
+} from '../sense/framings.js';
 import { exceedsPicture, trialOf } from '../sense/values.js';
 
 const AGAIN =
   'Transfer it again in binary mode: in FTP `binary`, and `quote site rdw` for variable records; in Zowe `--binary`.';
+/** These three bound the time that every load spends on looking for damage. */
 const JUDGED = 64;
 const JUDGED_BYTES = 16 * 1024;
 const LOOKED_AT = 128 * 1024;
+/** Recoding spoils a whole file, so its start is enough. */
+const RECODING_BYTES = 16 * 1024;
+/** Fewer replacement characters may be letters that the text lost long ago. */
+const MIN_REPLACEMENTS = 3;
+/** More than one in this many bytes is the whole file recoded. */
+const BYTES_PER_REPLACEMENT = 20;
+/** Fewer bytes can be UTF-8 by chance. */
+const MIN_RECODED_BYTES = 16;
+/** EBCDIC letters double in UTF-8, so undoing it must shrink the bytes to this share at most. */
+const MAX_NARROWED_SHARE = 0.9;
+/** The share that must then be EBCDIC text, or the file is only accented UTF-8. */
+const MIN_EBCDIC_SHARE = 0.4;
+/** It must also have this many times more EBCDIC than ASCII. */
+const EBCDIC_LEAD = 4;
+/** Looked at however wide they are. */
+const MIN_RECORDS = 4;
+/** One packed number that translation repairs is proof. Binary numbers, and those in a view, can be luck. */
+const MIN_REPAIRED = 3;
+/** Translating back must repair over this many times more numbers than it spoils. */
+const REPAIRED_LEAD = 4;
+/** It must leave this share valid, or the copybook is simply another file's. */
+const MIN_SOUND_SHARE = 0.6;
 
 /** Signs that a transfer treated the file as text, whatever the options say it is. */
 export function findDamage(sample: Sample, dataset: Options, layout: Layout): Problem | undefined {
@@ -36,24 +66,27 @@ function damaged(details: string[], field?: string): Problem {
 
 /** The damage that shows with no copybook. */
 export function findRecoding({ head }: Sample): Problem | undefined {
-  const start = head.subarray(0, 16 * 1024);
+  const start = head.subarray(0, RECODING_BYTES);
   const lost = start.toString('latin1').split('\xef\xbf\xbd').length - 1;
   // Text may have lost a letter or two long ago. Here they are a good part of the file, or lie among binary bytes.
-  if (lost >= 3 && (lost > start.length / 20 || start.includes(Buffer.from('00efbfbd', 'hex')))) {
+  if (
+    lost >= MIN_REPLACEMENTS &&
+    (lost > start.length / BYTES_PER_REPLACEMENT || start.includes(Buffer.from('00efbfbd', 'hex')))
+  ) {
     return damaged(["Bytes that were not UTF-8 have become EF BF BD, Unicode's replacement character."]);
   }
-  const narrow = start.includes(0xc3) && start.length >= 16 ? narrowed(start) : undefined;
-  if (!narrow || narrow.length > 0.9 * start.length) return undefined;
-  const { ebcdic, ascii } = census(narrow);
-  if (ebcdic < 0.4 || ebcdic < 4 * ascii) return undefined;
+  const narrow = start.includes(0xc3) && start.length >= MIN_RECODED_BYTES ? utf8ToLatin1(start) : undefined;
+  if (!narrow || narrow.length > MAX_NARROWED_SHARE * start.length) return undefined;
+  const { ebcdic, ascii } = textShares(narrow);
+  if (ebcdic < MIN_EBCDIC_SHARE || ebcdic < EBCDIC_LEAD * ascii) return undefined;
   return damaged([
     'Its EBCDIC bytes were taken for Latin-1 and written as UTF-8, so that letters and digits take two bytes.',
   ]);
 }
 
 function findInFields(sample: Sample, given: Options, layout: Layout): Problem | undefined {
-  const { ebcdic, ascii } = census(sample.head);
-  const head = sample.head.subarray(0, Math.max(LOOKED_AT, 4 * fullLength(given, layout)));
+  const { ebcdic, ascii } = textShares(sample.head);
+  const head = sample.head.subarray(0, Math.max(LOOKED_AT, MIN_RECORDS * fullLength(given, layout)));
   // The options may be a user's attempt to make a damaged file go through, so only those that find records are kept.
   const dataset = { ...given, codepage: '037', only: undefined, lineEnd: undefined };
   if (ascii <= ebcdic) return findAddedReturns(sample, dataset, layout);
@@ -63,7 +96,7 @@ function findInFields(sample: Sample, given: Options, layout: Layout): Problem |
   ];
   // One wide record has numbers enough.
   const judged = Math.min(JUDGED, Math.ceil(JUDGED_BYTES / fullLength(given, layout)));
-  const tallies = [head, narrowed(head)].flatMap((bytes) => {
+  const tallies = [head, utf8ToLatin1(head)].flatMap((bytes) => {
     if (!bytes) return [];
     const stretch = {
       ...sample,
@@ -72,10 +105,10 @@ function findInFields(sample: Sample, given: Options, layout: Layout): Problem |
       whole: sample.whole && head.length === sample.head.length,
       later: [],
     };
-    const choices: Choice[] = [
+    const choices: FramingChoice[] = [
       ...fixedChoices(stretch, given.recordLength ?? fullLength(given, layout)),
       ...lineChoices(stretch).filter(({ lineEnd }) => lineEnd === 'lf' || lineEnd === 'crlf'),
-      ...(bytes.subarray(0, 8).includes(0) ? descriptorChoices({}) : []),
+      ...(mayStartWithDescriptor(bytes) ? descriptorChoices({}) : []),
       ...(given.recordFormat === 'stream' || given.lengthField ? [{ recordFormat: 'stream' as const }] : []),
     ];
     return choices.map((choice) => {
@@ -90,8 +123,13 @@ function findInFields(sample: Sample, given: Options, layout: Layout): Problem |
     tally([], ...readings),
   );
   const { repaired, spoiled, example } = best;
-  const enough = example?.item.storage?.kind === 'packed' && !example.column.speculative ? 1 : 3;
-  if (!example || repaired < enough || repaired <= 4 * spoiled || best.certainBefore < 0.6 * best.certain)
+  const enough = example?.item.storage?.kind === 'packed' && !example.column.speculative ? 1 : MIN_REPAIRED;
+  if (
+    !example ||
+    repaired < enough ||
+    repaired <= REPAIRED_LEAD * spoiled ||
+    best.certainBefore < MIN_SOUND_SHARE * best.certain
+  )
     return undefined;
   return damaged(
     [
@@ -127,7 +165,7 @@ function tally(records: Buffer[], ascii: DecodeRules, ebcdic: DecodeRules): Tall
     for (const field of fields) {
       const { storage } = field.item;
       const twin = standing.get(`${field.path} ${field.at}`);
-      if (storage?.kind !== 'packed' && (storage?.kind !== 'binary' || storage.native)) continue;
+      if (!storage || !showsTranslation(storage)) continue;
       if (!twin || (field.value === null && !field.invalid)) continue;
       const [is, was] = [isSound(twin), isSound(field)];
       result.sound += Number(is);
@@ -141,6 +179,12 @@ function tally(records: Buffer[], ascii: DecodeRules, ebcdic: DecodeRules): Tall
     }
   });
   return result;
+}
+
+/** Whether translation takes this kind of number out of its valid range. COMP-5 has none. */
+function showsTranslation(storage: Storage): boolean {
+  const { plainNumber, characters } = traitsOf(storage);
+  return plainNumber && !characters && !(storage.kind === 'binary' && storage.native);
 }
 
 function toEbcdic(): Uint8Array {

@@ -6,16 +6,16 @@ import type { Layout } from '../../model/layout.js';
 import type { Problem } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
 import { findSelectors } from '../selectors/index.js';
-import type { Candidate } from '../sense/candidates.js';
+import type { FormatCandidate } from '../sense/candidates.js';
 import type { PageGuess } from '../sense/codepage.js';
 import { doubtsOf, otherPeriod, pageOf } from '../sense/doubts.js';
-import type { Fit, Trouble } from '../sense/fit.js';
+import type { LayoutFit, SuspectField } from '../sense/fit.js';
 import { framedRecords, fullLength } from '../sense/frames.js';
-import { asGiven, bestOf, describeTie, settled, withoutMark } from '../sense/sense.js';
+import { asGiven, bestOf, describeTie, settled, withoutByteOrderMark } from '../sense/sense.js';
 import { type Survey, survey } from '../sense/survey.js';
 import { findDamage, findRecoding } from './damage.js';
-import { apparentUsage, describeMisfit, describeResize, describeTrouble, usageAdvice } from './misfit.js';
-import { type Attempt, adviseFraming, attempt, explainUnframed } from './unframed.js';
+import { apparentUsage, describeMisfit, describeResize, describeSuspect, usageAdvice } from './misfit.js';
+import { adviseFraming, attempt, explainUnframed, type SampleReading } from './unframed.js';
 
 /** All that a sample tells of a file. */
 export interface Inspection {
@@ -27,12 +27,23 @@ export interface Inspection {
   fits?: boolean;
   findings: Problem[];
   /** The records as the copybook reads them. */
-  read?: Attempt;
+  read?: SampleReading;
 }
+
+/** More notes on views would bury the other findings. */
+const MAX_NOTES = 8;
+/** The same for fields with odd values. */
+const MAX_ODD_FIELDS = 5;
+/** Fewer values of a text field can look packed by chance. */
+const MIN_PACKED_VALUES = 3;
+/** The share of its values that must be binary for it to be a packed number. */
+const PACKED_SHARE = 0.9;
+/** Among so few records, the one bad one is often the last by chance. */
+const FEW_RECORDS = 8;
 
 /** Unlike `sense` it refuses nothing: whatever is wrong becomes a finding. */
 export function inspectSample(whole: Sample, options: Options, layout?: Layout): Inspection {
-  const [sample, given] = withoutMark(whole, options);
+  const [sample, given] = withoutByteOrderMark(whole, options);
   const seen = survey(sample, given);
 
   const alone: Inspection = {
@@ -126,12 +137,12 @@ function inspectWithLayout(
     evidence: agrees ? seen.evidence : evidenceOf(best, sample, given),
     page: page.told || page.pages[0] !== seen.page.pages[0] ? page : seen.page,
     fits: fits && !(padded && doubts.some(({ code }) => code === 'short-records')),
-    findings: [...findings, ...doubts, ...notes.slice(0, fits ? 8 : 0)],
+    findings: [...findings, ...doubts, ...notes.slice(0, fits ? MAX_NOTES : 0)],
     read,
   };
 }
 
-function selectorsOf(best: Candidate, sample: Sample, given: Options, notes: Problem[]): Options['when'] {
+function selectorsOf(best: FormatCandidate, sample: Sample, given: Options, notes: Problem[]): Options['when'] {
   const dataset = settled(best, sample, given);
   const { layout } = best.rules.lookup;
   const found = findSelectors(framedRecords(sample, dataset, layout), rulesOf(dataset, layout));
@@ -139,22 +150,22 @@ function selectorsOf(best: Candidate, sample: Sample, given: Options, notes: Pro
   return Object.keys(found.when).length > 0 ? found.when : undefined;
 }
 
-function evidenceOf({ dataset, frames }: Candidate, { size }: Sample, given: Options): string {
+function evidenceOf({ dataset, frames }: FormatCandidate, { size }: Sample, given: Options): string {
   if (statesFraming(given)) return 'as given';
   if (dataset.recordFormat !== 'F') return `${frames.records.length} records in a row each lead to the next`;
   return size === undefined ? "that is the copybook's length" : "the copybook's length divides the size";
 }
 
-function findingsOf(read: Attempt, { frames }: Candidate): { fits: boolean; findings: Problem[] } {
+function findingsOf(read: SampleReading, { frames }: FormatCandidate): { fits: boolean; findings: Problem[] } {
   const { records, rules, fit } = read;
   const misfit = fit.fits ? describeResize(records, rules, fit) : describeMisfit(records, rules, fit);
   const broken = frames.error ? [framingProblem(frames.error, frames.records.length)] : [];
   if (misfit) return { fits: false, findings: [misfit, ...broken] };
 
-  const odd = fit.troubles
-    .filter(({ flaw }) => flaw === 'control' || flaw === 'letters')
-    .slice(0, 5)
-    .map((trouble) => oddValues(trouble, read));
+  const odd = fit.suspects
+    .filter(({ anomaly }) => anomaly === 'control' || anomaly === 'letters')
+    .slice(0, MAX_ODD_FIELDS)
+    .map((suspect) => oddValues(suspect, read));
   const fits = !frames.error && odd.every(({ code }) => code !== 'misfit');
   return { fits, findings: [...broken, ...odd, ...invalidValues(fit)] };
 }
@@ -164,25 +175,25 @@ export function framingProblem({ offset, message, samples, remedy }: FramingErro
   return { code: 'framing', where, cause: message, samples, remedy };
 }
 
-function oddValues(trouble: Trouble, { fit, rules }: Attempt): Problem {
-  const usage = apparentUsage(trouble.item, fit, rules);
+function oddValues(suspect: SuspectField, { fit, rules }: SampleReading): Problem {
+  const usage = apparentUsage(suspect.item, fit, rules);
   // `convert` would write such a number as garbled text, and reject nothing.
-  const packed = usage === 'packed' && trouble.count >= Math.max(3, 0.9 * trouble.seen);
+  const packed = usage === 'packed' && suspect.count >= Math.max(MIN_PACKED_VALUES, PACKED_SHARE * suspect.seen);
   return {
-    ...describeTrouble(trouble, fit),
+    ...describeSuspect(suspect, fit),
     code: packed ? 'misfit' : 'odd-values',
-    remedy: usageAdvice(usage) ?? `If that is meant, keep the bytes with --field-codepage ${trouble.item.name}=binary.`,
+    remedy: usageAdvice(usage) ?? `If that is meant, keep the bytes with --field-codepage ${suspect.item.name}=binary.`,
   };
 }
 
-function invalidValues({ judged }: Fit): Problem[] {
+function invalidValues({ judged }: LayoutFit): Problem[] {
   const faults = judged.flatMap(({ fault }) => fault ?? []);
   const field = faults[0]?.item.name;
   if (!field) return [];
   const single = faults.length === 1;
   let remedy = '`convert` sets such records aside, up to --max-rejects.';
   if (single && judged[0]?.fault) remedy = 'If the first record is a header, give --skip-header 1.';
-  else if (single && judged.length > 8 && judged.at(-1)?.fault)
+  else if (single && judged.length > FEW_RECORDS && judged.at(-1)?.fault)
     remedy = 'If the last record is a trailer, give --skip-trailer 1.';
   const cause = `${faults.length} of ${judged.length} sampled records ${single ? 'has' : 'have'} an invalid value, the first in ${field}`;
   return [{ code: 'invalid-values', field, cause, remedy }];

@@ -2,7 +2,7 @@ import { explain, hex } from '../../engine/batch/explain.js';
 import type { DecodeRules } from '../../engine/plan/rules.js';
 import { type Item, maxLength, walk } from '../../model/layout.js';
 import { type Problem, printable } from '../../model/problem.js';
-import { type Fit, fitOf, type Trouble } from '../sense/fit.js';
+import { fitOf, type LayoutFit, type SuspectField } from '../sense/fit.js';
 import { RDW_BYTES } from '../sense/framings.js';
 import { findPeriod } from '../sense/period.js';
 import { findShift, type Shift, type Usage, usageOf } from './shift.js';
@@ -13,6 +13,12 @@ const USAGE_NAMES: Record<Usage, string> = {
   text: 'text',
   binary: 'a binary number (COMP)',
 };
+
+const SHOWN_BYTES = 16;
+/** Bounds the search for the true record length. */
+const PERIOD_BYTES = 65536;
+/** Fewer records can be of one length by chance. */
+const MIN_RECORDS = 3;
 
 /** A problem that another explains, and whose field is the other's. */
 export function causedBy(code: Problem['code'], cause: string, reason: Problem): Problem {
@@ -36,7 +42,7 @@ export function explainMisfit(records: readonly Buffer[], rules: DecodeRules): P
 function recutRecords(records: readonly Buffer[], rules: DecodeRules): Buffer[] | undefined {
   const length = records[0]?.length ?? 0;
   if (records.some((record) => record.length !== length)) return undefined;
-  const bytes = Buffer.concat(records.slice(0, Math.ceil(65536 / Math.max(1, length))));
+  const bytes = Buffer.concat(records.slice(0, Math.ceil(PERIOD_BYTES / Math.max(1, length))));
   const period = findPeriod(bytes, rules.page)?.length;
   if (!period || period === length || length % period === 0) return undefined;
   return Array.from({ length: Math.floor(bytes.length / period) }, (_, i) =>
@@ -46,23 +52,23 @@ function recutRecords(records: readonly Buffer[], rules: DecodeRules): Buffer[] 
 
 function lastAdvice(field: Item, { lookup, when }: DecodeRules): string {
   const view = lookup.chain(field).find((item) => when.has(item));
-  const suspect = view && `the condition for ${view.name} may also choose records of another type, or `;
-  return `No one shift mends it: ${suspect ?? ''}this may be the copybook of another file.`;
+  const alternative = view && `the condition for ${view.name} may also choose records of another type, or `;
+  return `No one shift mends it: ${alternative ?? ''}this may be the copybook of another file.`;
 }
 
-export function describeMisfit(records: readonly Buffer[], rules: DecodeRules, fit: Fit): Problem {
+export function describeMisfit(records: readonly Buffer[], rules: DecodeRules, fit: LayoutFit): Problem {
   const length = maxLength(rules.lookup.layout);
   const longest = records.reduce((most, record) => Math.max(most, record.length), 0);
-  const shift = fit.troubles[0]?.flaw === 'unclaimed' ? undefined : findShift(records, rules, fit);
+  const shift = fit.suspects[0]?.anomaly === 'unclaimed' ? undefined : findShift(records, rules, fit);
   // Text that is indented or binary before the shift is just how that field is.
-  const trouble =
-    fit.troubles.find(({ item, flaw }) => (shift ? item.offset >= shift.item.offset : flaw !== 'indented')) ??
-    fit.troubles[0];
-  if (trouble) {
+  const suspect =
+    fit.suspects.find(({ item, anomaly }) => (shift ? item.offset >= shift.item.offset : anomaly !== 'indented')) ??
+    fit.suspects[0];
+  if (suspect) {
     const remedy = shift
       ? asSentences(describeShift(shift, rules))
-      : usageAdvice(apparentUsage(trouble.item, fit, rules));
-    return { ...describeTrouble(trouble, fit), remedy: remedy ?? lastAdvice(trouble.item, rules) };
+      : usageAdvice(apparentUsage(suspect.item, fit, rules));
+    return { ...describeSuspect(suspect, fit), remedy: remedy ?? lastAdvice(suspect.item, rules) };
   }
   if (shift) return describeShift(shift, rules);
   if (fit.overlong > 0) {
@@ -82,10 +88,11 @@ export function describeMisfit(records: readonly Buffer[], rules: DecodeRules, f
 }
 
 /** Values can all look right although a field of text has the wrong length. The record's own length then gives it away. */
-export function describeResize(records: readonly Buffer[], rules: DecodeRules, fit: Fit): Problem | undefined {
+export function describeResize(records: readonly Buffer[], rules: DecodeRules, fit: LayoutFit): Problem | undefined {
   const length = records[0]?.length ?? 0;
   const excess = length - maxLength(rules.lookup.layout);
-  if (excess === 0 || records.length < 3 || records.some((record) => record.length !== length)) return undefined;
+  if (excess === 0 || records.length < MIN_RECORDS || records.some((record) => record.length !== length))
+    return undefined;
   const shift = findShift(records, rules, fit);
   return shift?.whole ? describeShift(shift, rules) : undefined;
 }
@@ -94,7 +101,7 @@ function lastField({ lookup }: DecodeRules): Item | undefined {
   return [...walk(lookup.layout.records)].findLast(({ storage, level }) => storage && level !== 66);
 }
 
-const FLAWS = {
+const ANOMALIES = {
   control: 'holds bytes that are not text',
   split: "ends with the start of the next field's text",
   indented: 'starts with blanks',
@@ -103,15 +110,16 @@ const FLAWS = {
   unclaimed: 'has a value that no `when` condition claims',
 };
 
-export function describeTrouble({ item, flaw, count, seen, record, at }: Trouble, fit: Fit): Problem {
+export function describeSuspect({ item, anomaly, count, seen, record, at }: SuspectField, fit: LayoutFit): Problem {
   const bytes = record.subarray(at, at + item.length);
-  const column = fit.judged.flatMap(({ verdicts }) => verdicts).find(({ field }) => field.item === item)?.field;
+  const column = fit.judged.flatMap(({ fieldScores }) => fieldScores).find(({ field }) => field.item === item)?.field;
   const refusal =
-    column && fit.judged.some(({ verdicts }) => verdicts.some(({ field }) => field.item === item && field.invalid));
+    column &&
+    fit.judged.some(({ fieldScores }) => fieldScores.some(({ field }) => field.item === item && field.invalid));
   const invalidity = (): string =>
     refusal ? explain(column.column, bytes).problem : 'is not a count that its array allows';
-  const problem = flaw === 'invalid' ? invalidity() : FLAWS[flaw];
-  const shown = flaw === 'split' ? bytes.subarray(-16) : bytes.subarray(0, 16);
+  const problem = anomaly === 'invalid' ? invalidity() : ANOMALIES[anomaly];
+  const shown = anomaly === 'split' ? bytes.subarray(-SHOWN_BYTES) : bytes.subarray(0, SHOWN_BYTES);
   const single = column?.column.reader.page.single;
   const text = printable(Array.from(shown, (byte) => String.fromCodePoint(Math.max(0, single?.[byte] ?? 0))).join(''));
   const from = at + shown.byteOffset - bytes.byteOffset;
@@ -158,9 +166,9 @@ function reasonFor({ item, by, usage, earliest }: Shift): string {
 }
 
 /** What a field's bytes look like, when that is not what it is declared to be. */
-export function apparentUsage(item: Item, fit: Fit, rules: DecodeRules): Usage | undefined {
-  const values = fit.judged.flatMap(({ bytes, verdicts }) =>
-    verdicts
+export function apparentUsage(item: Item, fit: LayoutFit, rules: DecodeRules): Usage | undefined {
+  const values = fit.judged.flatMap(({ bytes, fieldScores }) =>
+    fieldScores
       .filter(({ field }) => field.item === item)
       .map(({ field }) => bytes.subarray(field.at, field.at + item.length)),
   );

@@ -5,7 +5,7 @@ import { type Layout, walk } from '../../model/layout.js';
 import type { Problem } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
 import { hasCounts } from '../sense/candidates.js';
-import { type Fit, fitOf } from '../sense/fit.js';
+import { fitOf, type LayoutFit } from '../sense/fit.js';
 import { framedRecords, fullLength } from '../sense/frames.js';
 import { describeFraming, flagsOf } from '../sense/framings.js';
 import { divisorsNear } from '../sense/period.js';
@@ -14,6 +14,19 @@ import { causedBy, describeMisfit, describeResize } from './misfit.js';
 
 /** The part of a problem that follows its cause. */
 type Advice = Pick<Problem, 'field' | 'details' | 'related' | 'remedy'>;
+
+/** Judged at each possible start, of which there are many. */
+const JUDGED_RECORDS = 12;
+/** The longest file header that is tried byte by byte. */
+const MAX_HEADER_BYTES = 200;
+/** Where several starts fit, a file with no header is the likeliest. */
+const NO_HEADER_BONUS = 0.04;
+/** Next comes a header that takes all the bytes left over. */
+const NO_TRAILER_BONUS = 0.02;
+/** So few records fit at some start by chance. */
+const FEW_RECORDS = 2;
+/** The lengths nearest to the copybook's are the only likely ones. */
+const LISTED_LENGTHS = 4;
 
 /** Why no records can be found: the sizes, and what would fit. */
 export function explainUnframed(sample: Sample, given: Options, layout: Layout): Problem {
@@ -26,14 +39,14 @@ export function explainUnframed(sample: Sample, given: Options, layout: Layout):
   return { code: 'record-length', cause, ...adviceOn(sample, given, layout, length, over) };
 }
 
-export interface Attempt {
+export interface SampleReading {
   records: Buffer[];
   rules: DecodeRules;
-  fit: Fit;
+  fit: LayoutFit;
 }
 
 /** Reads the sample with other options than those given. */
-export function attempt(sample: Sample, dataset: Options, layout: Layout): Attempt {
+export function attempt(sample: Sample, dataset: Options, layout: Layout): SampleReading {
   const [records, rules] = [framedRecords(sample, dataset, layout), rulesOf(dataset, layout)];
   return { records, rules, fit: fitOf(records, rules) };
 }
@@ -71,18 +84,21 @@ function adviceOn(sample: Sample, given: Options, layout: Layout, length: number
   }
 
   const rules = rulesOf(base, layout);
-  const fitFrom = (start: number): Fit => {
-    const count = Math.min(12, Math.floor((sample.head.length - start) / length));
+  const fitFrom = (start: number): LayoutFit => {
+    const count = Math.min(JUDGED_RECORDS, Math.floor((sample.head.length - start) / length));
     const starts = Array.from({ length: count }, (_, i) => start + i * length);
     const records = starts.map((at) => sample.head.subarray(at + (given.recordPrefix ?? 0), at + length));
     return fitOf(records.slice(given.skipHeader), rules);
   };
   // A header and a trailer share what is left over, unless one is longer than a record.
-  const starts = [...new Set([0, over, ...Array.from({ length: Math.min(length, 200) }, (_, i) => i)])];
+  const starts = [...new Set([0, over, ...Array.from({ length: Math.min(length, MAX_HEADER_BYTES) }, (_, i) => i)])];
   const fits = starts
     .map((start) => ({ start, ...fitFrom(start) }))
     .filter(({ fits, judged }) => fits && judged.length > 0);
-  const bonus = ({ start }: { start: number }): number => (start === 0 ? 0.04 : start === over ? 0.02 : 0);
+  const bonus = ({ start }: { start: number }): number => {
+    if (start === 0) return NO_HEADER_BONUS;
+    return start === over ? NO_TRAILER_BONUS : 0;
+  };
   const [best] = fits.sort((a, b) => b.score + bonus(b) - a.score - bonus(a));
   if (best?.start === 0) {
     const trailer = `If it ends with a trailer, give --file-suffix ${over + (given.fileSuffix ?? 0)}.`;
@@ -91,12 +107,12 @@ function adviceOn(sample: Sample, given: Options, layout: Layout, length: number
       remedy: trailer,
     };
   }
-  if (best && best.judged.length > 2) {
+  if (best && best.judged.length > FEW_RECORDS) {
     const rest = (over - best.start + length) % length;
     const flags = `--file-prefix ${prefix + best.start}${rest ? ` --file-suffix ${rest + (given.fileSuffix ?? 0)}` : ''}`;
     return { remedy: `The copybook fits after the first ${best.start} bytes. If they are a header, give ${flags}.` };
   }
-  const lengths = sample.size === undefined ? [] : divisorsNear(sample.size, length, 4);
+  const lengths = sample.size === undefined ? [] : divisorsNear(sample.size, length, LISTED_LENGTHS);
   const sized = lengths.length > 0 ? `Lengths that divide the size include ${lengths.join(', ')}. ` : '';
   const told =
     layout.records.length > 1 || hasCounts(layout)

@@ -6,7 +6,7 @@ import { findDamage } from '../diagnose/damage.js';
 import { survey } from '../sense/survey.js';
 import { affinity } from './names.js';
 import { findSensitive, type MaskAdvice } from './sensitive.js';
-import { REFUSAL_WEIGHT, type Reader, type Refusal, screen, tryPair } from './trial.js';
+import { type PairedFile, REFUSAL_WEIGHT, type Refusal, screen, tryPair } from './trial.js';
 
 export interface Copybook {
   file: string;
@@ -18,7 +18,7 @@ export interface Copybook {
 }
 
 /** A copybook that fits a data file. */
-export interface Match extends Pick<Reader, 'options' | 'rating' | 'doubts'> {
+export interface Match extends Pick<PairedFile, 'options' | 'rating' | 'doubts'> {
   copybook: Copybook;
   /** From 0 to 1: how alike their names are. */
   affinity: number;
@@ -31,48 +31,48 @@ export interface Pair extends Match {
 
 /** Ratings this close are equal, and names decide. */
 const TIE = 4;
-/** A rival this close, or of the same length, reads worse, but not so plainly that nobody need look. */
+/** A rival rated this close, or with the same record length, is mentioned so that a person checks the choice. */
 const DOUBT = 15;
+/** When none fits, this many of the likeliest copybooks are tried in full for a reason. */
 const EXPLAINED = 2;
+/** Bounds the time spent on a file that nothing fits. */
 const MAX_DAMAGE_CHECKS = 32;
 /** With no length to vouch for a copybook, its values must. */
 const PADDED_RATING = 62;
+/** A copybook estimated this far below one that fits is not tried in full. */
+const OUTCLASSED = 2 * DOUBT;
+/** Below this in score and name together, no copybook is worth naming as the nearest. */
+const MIN_NEAREST = 0.3;
+/** Among equal ratings a matching name decides first. */
+const NAME_WEIGHT = 4 * TIE;
+/** A member loses to the copybook that copies it. */
+const MEMBER_PENALTY = TIE / 2;
+/** Using one more copybook outweighs any difference between equal ratings. */
+const USED_COPYBOOK_BONUS = 1.5 * TIE;
+/** A gain no larger is rounding, and taking it could loop for ever. */
+const ROUNDING = 1e-6;
 
 /** The copybooks that fit a file about as well as any does, the best first, or the reason why there is none. */
 export function matchesFor(sample: Sample, copybooks: Copybook[]): Match[] | Problem {
   if (sample.head.length === 0) return emptyMatches(sample.file, copybooks);
   const given = datasetSchema.parse({ name: 'data', data: sample.file, copybook: sample.file });
   const near = new Map(copybooks.map((copybook) => [copybook, affinity(sample.file, copybook)]));
-  const attempt = (copybook: Copybook, stated?: Partial<Options>) => ({
-    copybook,
-    result: tryPair(sample, { ...given, ...copybook.options }, copybook.layout, stated),
-  });
-  const fitting = (tried: ReturnType<typeof attempt>[]) =>
-    tried.flatMap(({ copybook, result }) => ('rating' in result ? [{ copybook, ...result }] : []));
+  const attempt = (copybook: Copybook): PairTrial => trialOf(sample, given, copybook);
 
   const screened = new Map(copybooks.map((copybook) => [copybook, screen(sample, given, copybook.layout)]));
   const estimate = (copybook: Copybook): number => screened.get(copybook)?.estimate ?? Number.NEGATIVE_INFINITY;
-  const tried: ReturnType<typeof attempt>[] = [];
+  const tried: PairTrial[] = [];
   for (const copybook of copybooks
     .filter((one) => Number.isFinite(estimate(one)))
     .sort((a, b) => estimate(b) - estimate(a))) {
     const outclassed = fitting(tried).some(
       (fit) =>
-        fit.rating > estimate(copybook) + 2 * DOUBT && maxLength(fit.copybook.layout) !== maxLength(copybook.layout),
+        fit.rating > estimate(copybook) + OUTCLASSED && maxLength(fit.copybook.layout) !== maxLength(copybook.layout),
     );
     if (!outclassed) tried.push(attempt(copybook));
   }
-  let fits = fitting(tried);
-  if (fits.length === 0) {
-    // A copybook often leaves out the filler that ends its records.
-    const { recordFormat, recordLength = 0 } = survey(sample, given).framing ?? {};
-    const shorter = copybooks.filter(({ layout }) => maxLength(layout) < recordLength && recordFormat === 'F');
-    const hopeful = shorter.filter(
-      ({ layout }) => screen(sample, { ...given, recordFormat: 'F', recordLength }, layout).estimate !== undefined,
-    );
-    const padded = fitting(hopeful.map((copybook) => attempt(copybook, { recordFormat, recordLength })));
-    fits = padded.filter(({ rating }) => rating >= PADDED_RATING);
-  }
+  const exact = fitting(tried);
+  const fits = exact.length > 0 ? exact : paddedFits(sample, given, copybooks);
   if (fits.length === 0) {
     const promise = (copybook: Copybook): number => (near.get(copybook) ?? 0) + (screened.get(copybook)?.score ?? 0);
     const likely = [...copybooks].sort((a, b) => promise(b) - promise(a));
@@ -98,6 +98,33 @@ export function matchesFor(sample: Sample, copybooks: Copybook[]): Match[] | Pro
     }));
 }
 
+interface PairTrial {
+  copybook: Copybook;
+  result: PairedFile | Refusal;
+}
+
+function trialOf(sample: Sample, given: Options, copybook: Copybook, stated?: Partial<Options>): PairTrial {
+  return { copybook, result: tryPair(sample, { ...given, ...copybook.options }, copybook.layout, stated) };
+}
+
+function fitting(tried: PairTrial[]): (PairedFile & { copybook: Copybook })[] {
+  return tried.flatMap(({ copybook, result }) => ('rating' in result ? [{ copybook, ...result }] : []));
+}
+
+/** A copybook often leaves out the filler that ends its records, so shorter ones are tried at the file's own length. */
+function paddedFits(sample: Sample, given: Options, copybooks: Copybook[]): ReturnType<typeof fitting> {
+  const { recordFormat, recordLength = 0 } = survey(sample, given).framing ?? {};
+  if (recordFormat !== 'F') return [];
+  const stated = { recordFormat, recordLength };
+  const hopeful = copybooks.filter(
+    ({ layout }) =>
+      maxLength(layout) < recordLength && screen(sample, { ...given, ...stated }, layout).estimate !== undefined,
+  );
+  return fitting(hopeful.map((copybook) => trialOf(sample, given, copybook, stated))).filter(
+    ({ rating }) => rating >= PADDED_RATING,
+  );
+}
+
 function emptyMatches(file: string, copybooks: Copybook[]): Match[] | Problem {
   const doubts: Problem[] = [{ code: 'empty', cause: 'The file is empty, so only its name speaks for this copybook' }];
   const named = copybooks.filter((copybook) => affinity(file, copybook) === 1);
@@ -111,7 +138,7 @@ function explain(refusals: (Refusal & { copybook: Copybook; affinity: number })[
   const { where, ...reason } = best.reason;
   const cause = where ? `${nameOf(where)}: ${reason.cause}` : reason.cause;
   if (best.weight >= REFUSAL_WEIGHT.tie) return { ...reason, cause: `with ${best.copybook.file}, ${cause}` };
-  if (best.weight + best.affinity < 0.3)
+  if (best.weight + best.affinity < MIN_NEAREST)
     return { code: 'misfit', cause: 'no copybook has its record length and fits its values' };
   return { ...reason, cause: `no copybook fits. The nearest is ${best.copybook.file}: ${cause}` };
 }
@@ -124,21 +151,21 @@ export function assign(matches: Map<string, Match[]>): Pair[] {
   const chosen = equals.map((all) => all[0] as Match);
   const worth = (): number =>
     chosen.reduce(
-      (sum, match) => sum + match.rating + 4 * TIE * match.affinity - (match.copybook.copied ? TIE / 2 : 0),
+      (sum, match) => sum + match.rating + NAME_WEIGHT * match.affinity - (match.copybook.copied ? MEMBER_PENALTY : 0),
       0,
     ) +
-    1.5 * TIE * new Set(chosen.map(({ copybook }) => copybook)).size;
+    USED_COPYBOOK_BONUS * new Set(chosen.map(({ copybook }) => copybook)).size;
 
-  /** Moves a file to another copybook, and perhaps one that has it to its own next choice, if that gains. */
+  /** Gives a file another copybook if that raises the total, perhaps moving the file that held it to another. */
   const improve = (file: number, match: Match): boolean => {
     const [before, own] = [worth(), chosen[file] as Match];
     chosen[file] = match;
-    if (worth() > before + 1e-6) return true;
+    if (worth() > before + ROUNDING) return true;
     for (const [other, held] of chosen.entries()) {
       if (other === file || held.copybook !== match.copybook) continue;
       for (const next of equals[other] as Match[]) {
         chosen[other] = next;
-        if (next !== held && worth() > before + 1e-6) return true;
+        if (next !== held && worth() > before + ROUNDING) return true;
       }
       chosen[other] = held;
     }

@@ -2,7 +2,7 @@ import type { DecodeRules } from '../../engine/plan/rules.js';
 import { type Item, walk } from '../../model/layout.js';
 import { nameOf } from '../selectors/conditions.js';
 import { decodeViews } from '../selectors/evidence.js';
-import { thin } from '../selectors/sample.js';
+import { sampleRecords } from '../selectors/sample.js';
 import { type Secret, secretByName } from './sensitive-names.js';
 
 export interface MaskAdvice {
@@ -14,11 +14,17 @@ export interface MaskAdvice {
 
 const MASKS = { 'card number': 'last4', SSN: 'hash', CVV: 'drop', password: 'drop' } as const;
 const JUDGED = 400;
+/** A whole card number takes this many bytes even when packed. */
+const MIN_LAST4_BYTES = 7;
+/** The share of a field's values that must look like the secret, which allows for test values. */
+const SECRET_SHARE = 0.9;
+/** With this many different values, chance passes all of them once in a thousand fields. */
+const MIN_CARD_NUMBERS = 3;
 
 /** The fields that look like secrets, by name or by value. No value leaves this function. */
 export function findSensitive(records: Buffer[], rules: DecodeRules): MaskAdvice[] {
   const { lookup, when } = rules;
-  const sample = decodeViews(thin(records, lookup, JUDGED), rules, when);
+  const sample = decodeViews(sampleRecords(records, lookup, JUDGED), rules, when);
   const written = (item: Item): boolean => when.has(item) || !lookup.views(item).some((view) => when.has(view));
   const found = new Map<Item, Secret>();
   const inner = new Set([...walk(lookup.layout.records)].flatMap((item) => (item.storage ? item.children : [])));
@@ -43,7 +49,7 @@ export function findSensitive(records: Buffer[], rules: DecodeRules): MaskAdvice
     const looksLike = found.get(field);
     if (!looksLike || !lookup.chain(field).every(written)) return [];
     // The last four digits of a part may be all of it.
-    const mask = looksLike === 'card number' && field.length < 7 ? 'redact' : MASKS[looksLike];
+    const mask = looksLike === 'card number' && field.length < MIN_LAST4_BYTES ? 'redact' : MASKS[looksLike];
     return [{ field: nameOf(field, lookup), looksLike, mask }];
   });
 }
@@ -52,9 +58,10 @@ function secretByValue(values: string[]): Secret | undefined {
   const distinct = [...new Set(values.map((value) => value.replaceAll('\0', ' ').trim()))].filter((value) =>
     /[^0 ]/.test(value),
   );
-  const mostly = (test: (value: string) => boolean): boolean => distinct.filter(test).length >= 0.9 * distinct.length;
+  const mostly = (test: (value: string) => boolean): boolean =>
+    distinct.filter(test).length >= SECRET_SHARE * distinct.length;
   // One number in ten passes Luhn's check by chance.
-  if (distinct.length >= 3 && mostly(isCardNumber)) return 'card number';
+  if (distinct.length >= MIN_CARD_NUMBERS && mostly(isCardNumber)) return 'card number';
   return distinct.length > 0 && mostly((value) => /^\d{3}-\d\d-\d{4}$/.test(value)) ? 'SSN' : undefined;
 }
 

@@ -1,19 +1,19 @@
 import type { Item, Literal, ValueRange } from '../../model/layout.js';
 import type { Lookup } from '../../model/lookup.js';
-import { type Choice, type Group, holds } from './choice.js';
-import { type Candidate, quoted } from './fields.js';
+import { holds, type Selector, type ValueGroup } from './choice.js';
+import { quoted, type SelectorField } from './fields.js';
 import { conditionsByView } from './names.js';
 
 /** The condition that chooses a view, with the values that the sample lacks but the view's level 88s list. */
-export function conditionFor(view: Item, views: Item[], choice: Choice, lookup: Lookup): string | undefined {
-  if (view === choice.rest) return 'otherwise';
-  const own = choice.groups.filter((group) => group.views.includes(view));
-  const names = choice.fields.map((field) => nameOf(twinFor(view, field, lookup), lookup, view));
+export function conditionFor(view: Item, views: Item[], selector: Selector, lookup: Lookup): string | undefined {
+  if (view === selector.rest) return 'otherwise';
+  const own = selector.groups.filter((group) => group.views.includes(view));
+  const names = selector.fields.map((field) => nameOf(twinFor(view, field, lookup), lookup, view));
   if (names.length > 1) {
     const tests = own.map(({ literals }) => literals.map((literal, i) => `${names[i]} = ${literal}`).join(' and '));
     return (tests.length > 1 ? tests.map((test) => `(${test})`) : tests).sort().join(' or ') || undefined;
   }
-  const ranges = declaredRanges(view, views, choice, lookup);
+  const ranges = declaredRanges(view, views, selector, lookup);
   const seen = own.map(literalOf).filter((literal) => !ranges.some((range) => holds(range, literal)));
   const values = [...new Set([...ranges.map(rangeText), ...seen])];
   values.sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
@@ -33,14 +33,14 @@ export function nameOf(item: Item, lookup: Lookup, near?: Item): string {
   return unique ?? (near && within(item.name).length === 1 ? item.name : lookup.path(item));
 }
 
-const literalOf = ({ literals }: Group): string => literals[0] as string;
+const literalOf = ({ literals }: ValueGroup): string => literals[0] as string;
 
-function twinFor(view: Item, { twins }: Candidate, lookup: Lookup): Item {
+function twinFor(view: Item, { twins }: SelectorField, lookup: Lookup): Item {
   return twins.find((twin) => lookup.chain(twin).includes(view)) ?? (twins[0] as Item);
 }
 
-function declaredRanges(view: Item, views: Item[], { fields, groups }: Choice, lookup: Lookup): ValueRange[] {
-  const [field] = fields as [Candidate];
+function declaredRanges(view: Item, views: Item[], { fields, groups }: Selector, lookup: Lookup): ValueRange[] {
+  const [field] = fields as [SelectorField];
   const conditions = field.twins.flatMap((twin) => {
     const named = conditionsByView(twin, views);
     // The only 88 on a view's own tag is that view's, whatever its name.

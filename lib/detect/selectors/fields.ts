@@ -1,26 +1,32 @@
 import type { FieldValue } from '../../engine/batch/trial.js';
 import { type Item, walk } from '../../model/layout.js';
 import type { Lookup } from '../../model/lookup.js';
+import { traitsOf } from '../../model/storages.js';
 import { secretByName } from '../pairing/sensitive-names.js';
-import type { Spot } from './evidence.js';
-import { promiseOf } from './names.js';
+import type { Region } from './evidence.js';
+import { priorOf, TYPE_NAME_POINTS } from './names.js';
 
 /** A field that might select among a set of views. */
-export interface Candidate {
+export interface SelectorField {
   /** The field, and any that other views of the set have at the same place. */
   twins: Item[];
-  /** Its value at each spot, as a condition would write it. */
+  /** Its value in each region, as a condition would write it. */
   literals: string[];
   /** Points from its name and place. */
-  promise: number;
+  prior: number;
   /** It comes first in the record or in the views. */
   leads: boolean;
   inside: boolean;
 }
 
+/** A longer field is data, and no record type. */
 const MAX_LENGTH = 32;
+/** For coming first in the record or in the views, where record types usually are. */
+export const LEADING_POINTS = 4;
+/** A field this short gains a point, which breaks ties. */
+const SHORT_CODE_BYTES = 2;
 
-export function candidatesFor(set: Item[], spots: Spot[], lookup: Lookup): Candidate[] {
+export function selectorFieldsFor(set: Item[], regions: Region[], lookup: Lookup): SelectorField[] {
   const first = set[0] as Item;
   const above = lookup.chain(first).slice(1);
   const inside = new Set(walk(set));
@@ -38,26 +44,32 @@ export function candidatesFor(set: Item[], spots: Spot[], lookup: Lookup): Candi
   return [...places.values()].flatMap((twins) => {
     const field = twins[0] as Item;
     const leads = field.offset === 0 || (inside.has(field) && field.offset === first.offset);
-    const named = twins.reduce((most, twin) => Math.max(most, promiseOf(twin)), 0);
+    const named = twins.reduce((most, twin) => Math.max(most, priorOf(twin)), 0);
     // A field of one view alone is that view's data, unless it stands or is named like a tag.
-    if (inside.has(field) && twins.length < 2 && !leads && named < 6) return [];
+    if (inside.has(field) && twins.length < 2 && !leads && named < TYPE_NAME_POINTS) return [];
     const array = lookup.chain(field).find((link) => link.occurs);
-    const literals = spots.map((spot) => {
-      const values = spot.record.values.get(field) ?? [];
-      const value = array && field.offset >= first.offset ? values.find(({ at }) => at >= spot.start) : undefined;
-      return literalOf(value ?? (array ? values.findLast(({ at }) => at < spot.start) : values[0]), spot.record.bytes);
+    const literals = regions.map((region) => {
+      const values = region.record.values.get(field) ?? [];
+      const value = array && field.offset >= first.offset ? values.find(({ at }) => at >= region.start) : undefined;
+      return literalOf(
+        value ?? (array ? values.findLast(({ at }) => at < region.start) : values[0]),
+        region.record.bytes,
+      );
     });
     if (literals.includes(undefined)) return [];
-    const promise =
-      named + (leads ? 4 : 0) + (twins.length > 1 && inside.has(field) ? 1 : 0) + (field.length <= 2 ? 1 : 0);
-    return [{ twins, literals: literals as string[], promise, leads, inside: inside.has(field) }];
+    const prior =
+      named +
+      (leads ? LEADING_POINTS : 0) +
+      (twins.length > 1 && inside.has(field) ? 1 : 0) +
+      (field.length <= SHORT_CODE_BYTES ? 1 : 0);
+    return [{ twins, literals: literals as string[], prior, leads, inside: inside.has(field) }];
   });
 }
 
 function canSelect({ storage, filler, length, level }: Item): boolean {
   if (!storage || filler || level === 66 || length > MAX_LENGTH) return false;
   if (storage.kind === 'text') return true;
-  return ['zoned', 'packed', 'binary'].includes(storage.kind) && 'scale' in storage && storage.scale === 0;
+  return traitsOf(storage).plainNumber && 'scale' in storage && storage.scale === 0;
 }
 
 export const quoted = (text: string): string => `'${text.replaceAll("'", "''") || ' '}'`;

@@ -4,11 +4,11 @@ import { resolveWhen } from '../../model/condition.js';
 import { extent, type Item, maxLength, walk } from '../../model/layout.js';
 import { type Lookup, viewSets } from '../../model/lookup.js';
 import { IronlakeError, type Problem } from '../../model/problem.js';
-import { bestViews, type Choice, type Contest, choose, type Group, mean } from './choice.js';
+import { bestViews, mean, rankSelectors, type ScoreTable, type Selector, type ValueGroup } from './choice.js';
 import { conditionFor, nameOf } from './conditions.js';
-import { decodeViews, judge, type Spot, valuesIn } from './evidence.js';
-import { candidatesFor } from './fields.js';
-import { thin } from './sample.js';
+import { BINARY_IN_TEXT, decodeViews, type Region, scoreView, valuesIn } from './evidence.js';
+import { selectorFieldsFor } from './fields.js';
+import { sampleRecords } from './sample.js';
 
 export interface Selectors {
   /** Ready for the `when` option. */
@@ -17,21 +17,28 @@ export interface Selectors {
   notes: Problem[];
 }
 
+/** A view with fewer points against it in every record is always a fair reading. */
+const SLIGHT_FLAWS = 6;
+/** Another field this close in strength is mentioned. */
+const RIVAL_MARGIN = 3;
+/** A view that reads this share of the records best is the sample's only type. */
+const NEARLY_ALL = 0.95;
+
 /** Finds the field whose value says which REDEFINES view or 01 level a record has. Any `when` given is ignored. */
 export function findSelectors(records: Buffer[], rules: DecodeRules): Selectors {
   const { layout } = rules.lookup;
   const found: Selectors = { when: {}, notes: [] };
   if (records.length === 0 || (layout.records.length < 2 && !hasViews(layout.records))) return found;
-  const sample = decodeViews(thin(records, rules.lookup), rules);
+  const sample = decodeViews(sampleRecords(records, rules.lookup), rules);
   const varying = sample.some(({ bytes }) => bytes.length < maxLength(layout));
 
-  const visit = (set: Item[], spots: Spot[]): void => {
-    const taken = set.length > 1 ? settle(set, spots, { rules, varying, found }) : undefined;
+  const visit = (set: Item[], regions: Region[]): void => {
+    const taken = set.length > 1 ? settle(set, regions, { rules, varying, found }) : undefined;
     for (const view of set) {
-      const own = taken ? (taken.get(view) ?? []) : spots;
+      const own = taken ? (taken.get(view) ?? []) : regions;
       for (const inner of viewSets(view.children)) {
         if (own.length === 0 || !hasViews(inner)) continue;
-        visit(inner, inner.length > 1 ? own.flatMap((spot) => spotsOf(inner, spot, rules.lookup)) : own);
+        visit(inner, inner.length > 1 ? own.flatMap((region) => regionsOf(inner, region, rules.lookup)) : own);
       }
     }
   };
@@ -42,6 +49,7 @@ export function findSelectors(records: Buffer[], rules: DecodeRules): Selectors 
   return found;
 }
 
+/** With fewer records, any field may tell the views apart by chance. */
 const FEW = 8;
 
 interface Search {
@@ -56,86 +64,88 @@ const hasViews = (items: Item[]): boolean => [...walk(items)].some((item) => ite
 const fieldsOf = (items: Item[]): Item[] =>
   [...walk(items)].filter((item) => item.storage && !item.filler && item.level !== 66);
 
-/** Where a set lies within a spot. An array before it moves it, and an array around it repeats it. */
-function spotsOf(set: Item[], outer: Spot, lookup: Lookup): Spot[] {
+/** Where a set of views lies within the region of its parent. An array before it moves it, and an array around it repeats it. */
+function regionsOf(set: Item[], outer: Region, lookup: Lookup): Region[] {
   const [anchor] = fieldsOf(set).sort((a, b) => a.offset - b.offset);
   if (!anchor) return [];
   const size = Math.max(...set.map(extent));
   const repeats = lookup.chain(set[0] as Item).some((link, i) => i > 0 && link.occurs);
-  const spots: Spot[] = [];
+  const regions: Region[] = [];
   for (const { at } of valuesIn(outer, anchor)) {
     const start = at - (anchor.offset - (set[0] as Item).offset);
-    const last = spots.at(-1);
+    const last = regions.at(-1);
     if (start >= outer.record.bytes.length || (last && (!repeats || start < last.end))) continue;
-    spots.push({ record: outer.record, start, end: start + size });
+    regions.push({ record: outer.record, start, end: start + size });
   }
-  return spots;
+  return regions;
 }
 
-/** Adds the conditions and notes of one set, and gives the spots that each view takes. */
-function settle(set: Item[], spots: Spot[], search: Search): Map<Item, Spot[]> | undefined {
+/** Adds the conditions and notes of one set, and gives the regions that each view takes. */
+function settle(set: Item[], regions: Region[], search: Search): Map<Item, Region[]> | undefined {
   const { rules, found } = search;
   const { lookup } = rules;
   const described = set.filter((view) => fieldsOf([view]).length > 0);
-  const room = described.length > 2 ? described.find((view) => view === set[0] && isRoom(view, set)) : undefined;
-  const views = described.filter((view) => view !== room);
-  if (views.length < 2 || spots.length === 0) return undefined;
+  const placeholder =
+    described.length > 2 ? described.find((view) => view === set[0] && isPlaceholder(view, set)) : undefined;
+  const views = described.filter((view) => view !== placeholder);
+  if (views.length < 2 || regions.length === 0) return undefined;
 
-  const lengthTells = search.varying && spots.every(({ record, end }) => record.bytes.length <= end);
-  const verdicts = spots.map((spot) => views.map((view) => judge(view, spot, rules, lengthTells)));
-  const contest = { views, verdicts };
-  if (isRespelling(contest, set)) return undefined;
-  const at = (indexes: number[]): Spot[] => indexes.map((i) => spots[i] as Spot);
+  const lengthTells = search.varying && regions.every(({ record, end }) => record.bytes.length <= end);
+  const scores = regions.map((region) => views.map((view) => scoreView(view, region, rules, lengthTells)));
+  const table = { views, scores };
+  if (isSameData(table, set)) return undefined;
+  const at = (indexes: number[]): Region[] => indexes.map((i) => regions[i] as Region);
 
-  const choices = choose(contest, candidatesFor(set, spots, lookup));
-  for (const choice of choices) {
-    const strays = choice.groups.filter((group) => group.views.length === 0);
-    if (room) for (const group of strays) group.views = [room];
-    const all = room ? [...views, room] : views;
-    const conditions = new Map(all.map((view) => [view, conditionFor(view, views, choice, lookup)]));
+  const selectors = rankSelectors(table, selectorFieldsFor(set, regions, lookup));
+  for (const selector of selectors) {
+    const strays = selector.groups.filter((group) => group.views.length === 0);
+    if (placeholder) for (const group of strays) group.views = [placeholder];
+    const all = placeholder ? [...views, placeholder] : views;
+    const conditions = new Map(all.map((view) => [view, conditionFor(view, views, selector, lookup)]));
     const lines = [...conditions].flatMap(([view, text]) => (text ? [[nameOf(view, lookup), text] as const] : []));
     if (!compiles(Object.fromEntries(lines), rules)) continue;
     for (const [name, text] of lines) found.when[name] = text;
-    found.notes.push(...doubts(choice, choices, strays, views, conditions));
-    const taken = (view: Item): number[] => choice.groups.flatMap((one) => (one.views.includes(view) ? one.spots : []));
+    found.notes.push(...doubts(selector, selectors, strays, views, conditions));
+    const taken = (view: Item): number[] =>
+      selector.groups.flatMap((one) => (one.views.includes(view) ? one.regions : []));
     for (const view of views) {
-      const bad = taken(view).filter((i) => verdicts[i]?.[views.indexOf(view)]?.invalid).length;
+      const bad = taken(view).filter((i) => scores[i]?.[views.indexOf(view)]?.invalid).length;
       if (2 * bad <= taken(view).length) continue;
       found.notes.push(note(`${view.name} reads its records best, yet most have an invalid value: see \`onInvalid\``));
     }
     return new Map(set.map((view) => [view, at(taken(view))]));
   }
 
-  const best = spots.map((_, i) => bestViews([i], contest));
-  found.notes.push({ ...note(undecided(contest, best, choices[0])), remedy: 'Without `when`, every view is written.' });
-  return new Map(views.map((view) => [view, spots.filter((_, i) => best[i]?.includes(view))]));
+  const best = regions.map((_, i) => bestViews([i], table));
+  found.notes.push({ ...note(undecided(table, best, selectors[0])), remedy: 'Without `when`, every view is written.' });
+  return new Map(views.map((view) => [view, regions.filter((_, i) => best[i]?.includes(view))]));
 }
 
 /** One text field over the whole set, which is there to reserve the bytes. */
-function isRoom(view: Item, set: Item[]): boolean {
+function isPlaceholder(view: Item, set: Item[]): boolean {
   const [field, other] = fieldsOf([view]);
   const whole = field?.storage?.kind === 'text' && extent(field) >= Math.max(...set.map(extent));
   return whole && !other;
 }
 
-/** A field and its parts, or text and a number, where one of the two is always good. */
-function isRespelling(contest: Contest, set: Item[]): boolean {
-  if (contest.views.length > 2) return false;
+/** Whether two views are the same data, such as a date and its parts, and not two record types. */
+function isSameData(table: ScoreTable, set: Item[]): boolean {
+  if (table.views.length > 2) return false;
   const at = Math.max(
     0,
-    contest.views.findIndex((view) => isRoom(view, set)),
+    table.views.findIndex((view) => isPlaceholder(view, set)),
   );
-  const [whole, other] = [contest.views[at], contest.views[1 - at]] as [Item, Item];
-  const all = contest.verdicts.map((_, i) => i);
-  const valid = (view: Item): boolean => mean(all, view, contest, ({ invalid }) => invalid) === 0;
-  const alwaysText = contest.verdicts.every((row) => (row[at]?.flaws ?? 0) < 20);
+  const [whole, other] = [table.views[at], table.views[1 - at]] as [Item, Item];
+  const all = table.scores.map((_, i) => i);
+  const valid = (view: Item): boolean => mean(all, view, table, ({ invalid }) => invalid) === 0;
+  const alwaysText = table.scores.every((row) => (row[at]?.flaws ?? 0) < BINARY_IN_TEXT);
   // Text that comes second may be a record type of its own, such as a comment.
-  if (isRoom(whole, set))
-    return (at === 0 && alwaysText) || contest.verdicts.every((row) => (row[1 - at]?.flaws ?? 0) < 6);
-  const spotless = (view: Item): boolean => mean(all, view, contest, ({ flaws }) => flaws) < 1;
+  if (isPlaceholder(whole, set))
+    return (at === 0 && alwaysText) || table.scores.every((row) => (row[1 - at]?.flaws ?? 0) < SLIGHT_FLAWS);
+  const spotless = (view: Item): boolean => mean(all, view, table, ({ flaws }) => flaws) < 1;
   if (whole.storage && other.storage && (spotless(whole) || spotless(other))) return true;
   const zoned = (view: Item): boolean => fieldsOf([view]).every(({ storage }) => storage?.kind === 'zoned');
-  return contest.views.some((view) => view.storage && zoned(view)) && valid(whole) && valid(other);
+  return table.views.some((view) => view.storage && zoned(view)) && valid(whole) && valid(other);
 }
 
 /** A view may have no name that `when` can use, or a field may lie where a condition cannot reach it. */
@@ -153,18 +163,18 @@ const note = (cause: string, samples?: string[]): Problem => ({ code: 'views', c
 
 const listed = (items: Item[]): string => items.map(({ name }) => name).join(', ');
 
-const fieldNames = ({ fields }: Choice): string => fields.map(({ twins }) => twins[0]?.name).join(' and ');
+const fieldNames = ({ fields }: Selector): string => fields.map(({ twins }) => twins[0]?.name).join(' and ');
 
 function doubts(
-  choice: Choice,
-  choices: Choice[],
-  strays: Group[],
+  selector: Selector,
+  selectors: Selector[],
+  strays: ValueGroup[],
   views: Item[],
   conditions: Map<Item, string | undefined>,
 ): Problem[] {
-  const field = fieldNames(choice);
+  const field = fieldNames(selector);
   const notes: Problem[] = [];
-  for (const group of choice.groups) {
+  for (const group of selector.groups) {
     const where = `Where ${field} has this value`;
     const samples = [`${field} is ${group.literals.join(' and ')}`];
     const names = listed(group.views);
@@ -176,26 +186,30 @@ function doubts(
     else if (group.views.length > 1)
       notes.push(note(`${where}, the bytes fit ${names} equally, so each is written`, samples));
   }
-  const unseen = views.filter((view) => !choice.groups.some((group) => group.views.includes(view)));
+  const unseen = views.filter((view) => !selector.groups.some((group) => group.views.includes(view)));
   for (const view of unseen) {
     const fate = conditions.get(view) ? 'its condition comes from a level 88' : 'it has no condition and is left out';
     notes.push(note(`No sampled record has ${view.name}: ${fate}`));
   }
-  if (choice.dissent > 0)
-    notes.push(note(`${choice.dissent} sampled records read better as a view that ${field} does not choose`));
-  const sampled = choice.groups.reduce((sum, { spots }) => sum + spots.length, 0);
+  if (selector.dissent > 0)
+    notes.push(note(`${selector.dissent} sampled records read better as a view that ${field} does not choose`));
+  const sampled = selector.groups.reduce((sum, { regions }) => sum + regions.length, 0);
   if (sampled < FEW) notes.push(note(`Only ${sampled} records speak for ${field} as the field that selects`));
-  const place = ({ fields }: Choice): string => fields.map(({ twins }) => twins[0]?.offset).join();
-  const rival = choices.find((other) => place(other) !== place(choice) && other.strength > choice.strength - 3);
+  const place = ({ fields }: Selector): string => fields.map(({ twins }) => twins[0]?.offset).join();
+  const rival = selectors.find(
+    (other) => place(other) !== place(selector) && other.strength > selector.strength - RIVAL_MARGIN,
+  );
   if (rival) notes.push(note(`${fieldNames(rival)} tells the sampled records apart as well as ${field} does`));
   return notes;
 }
 
-function undecided({ views, verdicts }: Contest, best: Item[][], unusable: Choice | undefined): string {
+function undecided({ views, scores }: ScoreTable, best: Item[][], unusable: Selector | undefined): string {
   if (unusable)
     return `${fieldNames(unusable)} selects among ${listed(views)}, but \`when\` cannot say so: give every view a name of its own`;
   const alone = views.filter((view) => best.some((some) => some.length === 1 && some[0] === view));
-  const always = views.filter((view) => best.filter((some) => some.includes(view)).length >= 0.95 * verdicts.length);
+  const always = views.filter(
+    (view) => best.filter((some) => some.includes(view)).length >= NEARLY_ALL * scores.length,
+  );
   if (always.length === 1) {
     const others = listed(views.filter((view) => view !== always[0]));
     return `The sample reads as ${listed(always)} and has no ${others}, so nothing shows which field selects`;

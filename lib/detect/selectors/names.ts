@@ -1,6 +1,14 @@
 import type { ConditionName, Item } from '../../model/layout.js';
 
 const EMPTY_WORDS = new Set(['IS', 'REC', 'RECORD', 'DATA', 'TYPE', 'AREA', 'INFO', 'WS', 'SEG', 'SEGMENT']);
+/** For a name such as REC-TYPE. */
+export const TYPE_NAME_POINTS = 6;
+/** For a name such as STATUS-CODE, which is as often plain data. */
+const CODE_NAME_POINTS = 2;
+/** For a field whose values the copybook names. */
+const LEVEL_88_POINTS = 3;
+/** Two letters abbreviate too many words. */
+const MIN_ABBREVIATION = 3;
 
 /** The level 88s of a field that are named after one of the views, as IS-TRANSFER is after TRANSFER-DETAIL. */
 export function conditionsByView(field: Item, views: Item[]): Map<ConditionName, Item> {
@@ -20,11 +28,13 @@ export function viewSpelledBy(value: string, views: Item[]): Item | undefined {
 }
 
 /** Points for being the kind of field that selects, before any value is seen. */
-export function promiseOf(field: Item): number {
+export function priorOf(field: Item): number {
   const name = wordsOf(field.name).join('-');
   const strong = /TYPE?(-|$)|(^|-)(KIND|(REC|RECORD|SEG|SEGMENT)-?(ID|CODE|CD|IND|NAME))(-|$)/.test(name);
   const weak = /(^|-)(CODE|CD|IND|INDICATOR|FLAG|FLG|FORMAT|FMT|CLASS|TAG|SW|TP)(-|$)/.test(name);
-  return (strong ? 6 : weak ? 2 : 0) + (field.conditions.length > 0 ? 3 : 0);
+  const declared = field.conditions.length > 0 ? LEVEL_88_POINTS : 0;
+  if (strong) return TYPE_NAME_POINTS + declared;
+  return (weak ? CODE_NAME_POINTS : 0) + declared;
 }
 
 export function wordsOf(name: string): string[] {
@@ -34,7 +44,7 @@ export function wordsOf(name: string): string[] {
 /** The same word, or one with letters left out, as HDR and HEADER. */
 export function abbreviates(one: string, other: string): boolean {
   const [short, long] = one.length <= other.length ? [one, other] : [other, one];
-  if (short.length < 3 || short[0] !== long[0]) return short === long;
+  if (short.length < MIN_ABBREVIATION || short[0] !== long[0]) return short === long;
   let matched = 0;
   for (const letter of long) if (letter === short[matched]) matched++;
   return matched === short.length;

@@ -3,19 +3,27 @@ import { rulesOf } from '../../engine/plan/rules-of.js';
 import { LINE_ENDS } from '../../input/records/lines.js';
 import type { Sample } from '../../input/sample.js';
 import { type Item, isElastic, type Layout, maxLength, walk } from '../../model/layout.js';
+import { traitsOf } from '../../model/storages.js';
 import type { Options } from '../../options/options.js';
-import { census, isPlainText, spread } from './bytes.js';
-import { type Fit, fitOf } from './fit.js';
+import { isPlainText, spread, textShares } from './bytes.js';
+import { fitOf, type LayoutFit } from './fit.js';
 import { bodies, type Frames, frame, framerOf, fullLength } from './frames.js';
-import { type Choice, descriptorChoices, fixedChoices, lineChoices } from './framings.js';
+import {
+  descriptorChoices,
+  type FramingChoice,
+  fixedChoices,
+  lineChoices,
+  mayStartWithDescriptor,
+  RDW_BYTES,
+} from './framings.js';
 
 /** One way to read the file that finds records in it. */
-export interface Candidate {
+export interface FormatCandidate {
   dataset: Options;
   rules: DecodeRules;
   frames: Frames;
   records: Buffer[];
-  fit: Fit;
+  fit: LayoutFit;
   /** The fit's score, moved by what the framing itself shows. */
   merit: number;
 }
@@ -26,19 +34,51 @@ export const MARGIN = 0.03;
 const CONVINCING = 8;
 /** Sensing runs before the JIT warms up, so each judged record costs a small conversion real time. */
 const JUDGED = 20;
+/** With this many times more EBCDIC text than ASCII, ASCII is not tried. */
+const EBCDIC_LEAD = 4;
+/** ASCII wins a tie when this share of the file is ASCII text. */
+const PLAIN_ASCII_SHARE = 0.5;
+/** It must also have this many times more ASCII than EBCDIC. */
+const PLAIN_ASCII_LEAD = 10;
+/** What --reserve-max must gain over a reading that fits without it. */
+const RESERVE_MAX_LEAD = 2 * MARGIN;
+/** A reading that leaves bytes over loses to one that does not. */
+const STRAY_PENALTY = 2 * MARGIN;
+/** The descriptors that must come before a break, when the user gave the format. */
+const MIN_STATED_CHAIN = 2;
+/** The same when the format is sensed: a binary first field can pass for one or two. */
+const MIN_SENSED_CHAIN = 3;
+/** Bounds the record lengths that are compared. */
+const MEASURED_RECORDS = 256;
+/** A framing that breaks loses to one that does not. */
+const BROKEN_PENALTY = 2 * MARGIN;
+/** For a framing that is possible, but that a plainer one should beat. */
+const WEAK_FRAMING_PENALTY = 2 * MARGIN;
+/** Blocks also chain as long records, so records that chain within them settle it. */
+const BLOCK_BONUS = 2 * MARGIN;
+/** A long chain of descriptors or evenly spaced line ends outweighs somewhat better values. */
+const CHAIN_BONUS = 5 * MARGIN;
+/** For many lines that are of one length, or are plain text that ends with a line end. */
+const LINES_BONUS = 4 * MARGIN;
+/** A typical line may be twice the layout and a card's width more. Longer ones end by chance. */
+const LINE_SLACK = 80;
+/** For a line end with nothing to speak for it, when the user said that the file is text. */
+const UNLIKELY_LINES_PENALTY = 4 * MARGIN;
 
 /** Every reading that the options allow and that frames, each in the code page that suits it. Plainer ones come first. */
-export function candidatesOf(sample: Sample, given: Options, layout: Layout): Candidate[] {
+export function candidatesOf(sample: Sample, given: Options, layout: Layout): FormatCandidate[] {
   const readings = new Map<string, DecodeRules>();
-  const attempt = (dataset: Options): Candidate | undefined => {
+  const attempt = (dataset: Options): FormatCandidate | undefined => {
     const key = `${dataset.codepage} ${dataset.reserveMax}`;
     if (!readings.has(key)) readings.set(key, rulesOf(dataset, layout));
     return candidateOf(sample, dataset, readings.get(key) as DecodeRules, given.recordFormat === 'auto');
   };
-  const { ebcdic, ascii } = census(sample.head);
+  const { ebcdic, ascii } = textShares(sample.head);
   // Windows-1252 stands for all ASCII here, since it refuses the fewest bytes.
-  const pages = given.codepage ? [given.codepage] : ebcdic > 4 * ascii ? ['037'] : ['037', 'windows-1252'];
-  const plainlyAscii = ascii > 0.5 && ascii > 10 * ebcdic && [...walk(layout.records)].some(isDisplay);
+  const plausible = ebcdic > EBCDIC_LEAD * ascii ? ['037'] : ['037', 'windows-1252'];
+  const pages = given.codepage ? [given.codepage] : plausible;
+  const plainlyAscii =
+    ascii > PLAIN_ASCII_SHARE && ascii > PLAIN_ASCII_LEAD * ebcdic && [...walk(layout.records)].some(isDisplay);
   const reserves = given.reserveMax || layout.stated || !hasCounts(layout) ? [given.reserveMax] : [false, true];
 
   const candidates = choicesOf(sample, given, layout).flatMap((choice) => {
@@ -50,8 +90,9 @@ export function candidatesOf(sample: Sample, given: Options, layout: Layout): Ca
       const [first, second] = pages.map((codepage) => attempt({ ...framed, codepage, reserveMax }));
       return second && (!first || second.merit > first.merit + (plainlyAscii ? -MARGIN : MARGIN)) ? second : first;
     });
-    // z/OS's rule stands unless the values are against it.
-    const better = reserved?.fit.fits && (!usual || reserved.merit > usual.merit + (usual.fit.fits ? 2 * MARGIN : 0));
+    // Arrays take only their counted size, as on z/OS, unless the values read better at the greatest.
+    const better =
+      reserved?.fit.fits && (!usual || reserved.merit > usual.merit + (usual.fit.fits ? RESERVE_MAX_LEAD : 0));
     return (better ? reserved : usual) ?? [];
   });
 
@@ -63,7 +104,12 @@ export function candidatesOf(sample: Sample, given: Options, layout: Layout): Ca
       )
     : candidates;
 
-  function candidateOf(whole: Sample, dataset: Options, rules: DecodeRules, auto: boolean): Candidate | undefined {
+  function candidateOf(
+    whole: Sample,
+    dataset: Options,
+    rules: DecodeRules,
+    auto: boolean,
+  ): FormatCandidate | undefined {
     const stray = (dataset.fileSuffix ?? 0) - (given.fileSuffix ?? 0);
     const frames = frame(
       stray && whole.whole ? { ...whole, head: whole.head.subarray(0, -stray) } : whole,
@@ -75,31 +121,31 @@ export function candidatesOf(sample: Sample, given: Options, layout: Layout): Ca
     const evidence = evidenceOf(candidate, whole, auto);
     return evidence === undefined
       ? undefined
-      : { ...candidate, merit: candidate.fit.score + evidence - (stray ? 2 * MARGIN : 0) };
+      : { ...candidate, merit: candidate.fit.score + evidence - (stray ? STRAY_PENALTY : 0) };
   }
 }
 
 /** Plain text with a line end at every so many bytes. */
-function isSurelyLines({ dataset, frames: { records }, rules }: Candidate): boolean {
+function isSurelyLines({ dataset, frames: { records }, rules }: FormatCandidate): boolean {
   const even =
     records.length >= CONVINCING && records.slice(1, -1).every(({ length }) => length === records[1]?.length);
   return dataset.recordFormat === 'text' && even && isPlainText(records, rules.page);
 }
 
-function choicesOf(sample: Sample, given: Options, layout: Layout): Choice[] {
+function choicesOf(sample: Sample, given: Options, layout: Layout): FramingChoice[] {
   const { recordFormat, recordLength, lineEnd } = given;
-  const stream: Choice = { recordFormat: 'stream' };
-  const fixed = (): Choice[] => fixedChoices(sample, recordLength ?? fullLength(given, layout), lineEnd);
-  const lines = (): Choice[] => (recordLength ? [] : lineChoices(sample, lineEnd));
-  const lined = (): Choice[] => [...fixed().filter((choice) => choice.lineEnd), ...lines()];
+  const stream: FramingChoice = { recordFormat: 'stream' };
+  const fixed = (): FramingChoice[] => fixedChoices(sample, recordLength ?? fullLength(given, layout), lineEnd);
+  const lines = (): FramingChoice[] => (recordLength ? [] : lineChoices(sample, lineEnd));
+  const lined = (): FramingChoice[] => [...fixed().filter((choice) => choice.lineEnd), ...lines()];
   if (recordFormat === 'stream' || (recordFormat === 'auto' && given.lengthField)) return [stream];
   if (recordFormat === 'F' || recordFormat === 'FB')
     return fixed().filter((choice) => !choice.lineEnd && !choice.fileSuffix);
   if (recordFormat === 'text' || (recordFormat === 'auto' && lineEnd)) return lined();
   const described = given.blockDescriptors ?? given.descriptorOrder ?? given.descriptorInclusive;
   if (recordFormat !== 'auto' || described !== undefined) return descriptorChoices(given);
-  // Every kind of descriptor has a zero byte.
-  const descriptors = sample.head.subarray(0, 8).includes(0) ? descriptorChoices(given) : [];
+
+  const descriptors = mayStartWithDescriptor(sample.head) ? descriptorChoices(given) : [];
   const varies =
     !recordLength &&
     ((hasCounts(layout) && !given.reserveMax) ||
@@ -112,18 +158,18 @@ function choicesOf(sample: Sample, given: Options, layout: Layout): Choice[] {
 /** A chain that breaks late is still the file's format: `convert` then names the place. */
 function isChain({ records, error }: Frames, { recordFormat }: Options, auto: boolean): boolean {
   const filled = records.filter((record) => record.length > 0).length;
-  if (recordFormat.startsWith('V'))
-    return filled >= (error ? (auto ? 3 : 2) : 1) && (!auto || filled >= records.length / 2);
-  return !error || !auto || records.length >= CONVINCING;
+  if (!recordFormat.startsWith('V')) return !error || !auto || records.length >= CONVINCING;
+  if (!auto) return filled >= (error ? MIN_STATED_CHAIN : 1);
+  return filled >= (error ? MIN_SENSED_CHAIN : 1) && filled >= records.length / 2;
 }
 
 /** What the framing adds to the values' score, or undefined if it is only chance that it frames. */
-function evidenceOf(candidate: Omit<Candidate, 'merit'>, sample: Sample, auto: boolean): number | undefined {
+function evidenceOf(candidate: Omit<FormatCandidate, 'merit'>, sample: Sample, auto: boolean): number | undefined {
   const { dataset, rules, frames, fit } = candidate;
   const length = fullLength(dataset, rules.lookup.layout);
-  const lengths = spread(frames.records, 256).map((record) => record.length);
+  const lengths = spread(frames.records, MEASURED_RECORDS).map((record) => record.length);
   const many = frames.records.length >= CONVINCING;
-  const broken = frames.error ? -2 * MARGIN : 0;
+  const broken = frames.error ? -BROKEN_PENALTY : 0;
   if (dataset.recordFormat.startsWith('F')) return 0;
   if (dataset.recordFormat === 'stream') {
     if (!auto || dataset.lengthField) return 0;
@@ -133,27 +179,39 @@ function evidenceOf(candidate: Omit<Candidate, 'merit'>, sample: Sample, auto: b
   }
   if (dataset.recordFormat !== 'text') {
     // A copybook may describe the descriptor too, and then the records come out four bytes short.
-    if (lengths.every((one) => one === length - 4)) return broken - 2 * MARGIN;
-    const nested = dataset.blockDescriptors ? 2 * MARGIN : 0;
-    return broken + nested + (many ? 5 * MARGIN : 0);
+    if (lengths.every((one) => one === length - RDW_BYTES)) return broken - WEAK_FRAMING_PENALTY;
+    const nested = dataset.blockDescriptors ? BLOCK_BONUS : 0;
+    return broken + nested + (many ? CHAIN_BONUS : 0);
   }
-  if (dataset.recordLength) return many ? 5 * MARGIN : MARGIN;
+  if (dataset.recordLength) return many ? CHAIN_BONUS : MARGIN;
 
-  // Any file is lines if some byte of it is taken for a line end.
+  return lineEvidenceOf(candidate, sample, auto, lengths);
+}
+
+/** Any file is lines if some byte of it is taken for a line end, so lines of no set length need more to speak for them. */
+function lineEvidenceOf(
+  { dataset, rules, frames, fit }: Omit<FormatCandidate, 'merit'>,
+  sample: Sample,
+  auto: boolean,
+  lengths: number[],
+): number | undefined {
+  const many = frames.records.length >= CONVINCING;
+  const broken = frames.error ? -BROKEN_PENALTY : 0;
   const typical = lengths.sort((a, b) => a - b)[lengths.length >> 1] ?? 0;
   const last = (sample.later.at(-1)?.bytes ?? sample.head).at(-1);
   const closed = sample.size === undefined || last === 0x1a || last === LINE_ENDS[dataset.lineEnd ?? 'lf'].at(-1);
   const native = /^(nl|ebcdic)/.test(dataset.lineEnd ?? '') === (rules.page.family === 'ebcdic');
   const plain = isPlainText(frames.records, rules.page) && !rules.lookup.layout.records.some(hasBinary);
+  // All but the shortest and longest eighths are of one length.
   const even = many && lengths[lengths.length >> 3] === lengths.at(-1 - (lengths.length >> 3));
-  if (even && typical > 0) return broken + 4 * MARGIN;
-  if (plain && native && typical <= 2 * maxLength(rules.lookup.layout) + 80 && (closed || fit.fits))
-    return broken + (closed && many ? 4 * MARGIN : 0);
-  if (fit.fits && closed && fit.invalid === 0 && fit.overlong === 0) return broken - 2 * MARGIN;
-  return auto ? undefined : -4 * MARGIN;
+  if (even && typical > 0) return broken + LINES_BONUS;
+  if (plain && native && typical <= 2 * maxLength(rules.lookup.layout) + LINE_SLACK && (closed || fit.fits))
+    return broken + (closed && many ? LINES_BONUS : 0);
+  if (fit.fits && closed && fit.invalid === 0 && fit.overlong === 0) return broken - WEAK_FRAMING_PENALTY;
+  return auto ? undefined : -UNLIKELY_LINES_PENALTY;
 }
 
-const isDisplay = ({ storage }: Item): boolean => ['text', 'zoned', 'edited'].includes(storage?.kind ?? '');
+const isDisplay = ({ storage }: Item): boolean => storage !== undefined && traitsOf(storage).characters;
 
 /** Whether any field at or under this item is not characters. */
 export function hasBinary(item: Item): boolean {

@@ -1,6 +1,6 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { type CodePage, codePageNames, decodeBytes, findCodePage } from '../../text/codepages.js';
-import { isLetter, Sort, sortsOf } from './bytes.js';
+import { ByteClass, byteClassesOf, isLetter } from './bytes.js';
 
 export interface PageGuess {
   /** The likeliest first. The bytes speak for all of these about equally. */
@@ -35,7 +35,43 @@ const SCRIPTS: Record<string, string> = {
 };
 /** Brackets and the exclamation mark, where the English pages differ. */
 const MARKS = /\[[\w ]{1,30}\]|(?<=[a-z]{2})!(?= |$)/g;
+/** Han characters read as letters in every mixed page, so kana and Hangul count twice. */
+const OWN_SCRIPTS: Record<string, RegExp> = { '930': /[ぁ-ヶ]/g, '939': /[ぁ-ヶ]/g, '933': /\p{sc=Hangul}/gu };
 const MIXED = ['930', '939', '933', '935', '937'];
+/** Enough double-byte runs to choose a page by. */
+const MAX_SHIFT_RUNS = 200;
+/** Searched for lower-case Latin, which 939 has where 037 does and 930 does not. */
+const LOWER_CASE_BYTES = 8192;
+/** Less than one letter: it only orders 930 and 939, whose double bytes are the same. */
+const TIE_BREAK = 0.01;
+/** Mixed pages with this share of the best score are named with it. */
+const SHIFT_TIE = 0.95;
+/** Enough double-byte text for a reader to recognise. */
+const EXAMPLE_CHARACTERS = 8;
+/** Enough words to choose a page by. */
+const MAX_WORDS = 400;
+/** How far past a word the dot of an e-mail address is looked for. */
+const DOMAIN_BYTES = 40;
+/** Shorter words read well in too many pages. */
+const MIN_WORD_BYTES = 3;
+/** Pages whose words score this share of the best are named with it. */
+const WORD_TIE = 0.85;
+/** Fewer different words with $, # or @ inside them are codes, and not national letters. */
+const MIN_SIGNED_WORDS = 3;
+/** No Latin word is more accented than this. */
+const MAX_ACCENTED_SHARE = 0.6;
+/** A word with a rare letter still counts for this much less, at worst. */
+const MAX_RARITY_PENALTY = 0.3;
+/** For each place down the language's list of letters. */
+const RARITY_PENALTY = 0.02;
+/** A word with fewer of its script's common letters is the wrong script. */
+const MIN_COMMON_SHARE = 0.3;
+/** Bounds the search for brackets. */
+const MARK_BYTES = 32 * 1024;
+/** Pages with this share of the most brackets are named with the best. */
+const MARK_TIE = 0.9;
+/** One bracket or exclamation mark may be chance. */
+const MIN_MARKS = 2;
 
 export function describeGuess({ evidence, example }: PageGuess): string {
   return example ? `${evidence}, ${example}` : evidence;
@@ -68,51 +104,58 @@ export function guessEbcdic(text: Buffer): PageGuess {
 
 function byShifts(text: Buffer): PageGuess | undefined {
   const runs: Buffer[] = [];
-  for (let at = text.indexOf(0x0e); at >= 0 && runs.length < 200; at = text.indexOf(0x0e, at + 1)) {
+  for (let at = text.indexOf(0x0e); at >= 0 && runs.length < MAX_SHIFT_RUNS; at = text.indexOf(0x0e, at + 1)) {
     let end = at + 1;
     while ((text[end] as number) >= 0x40) end++;
     if (text[end] === 0x0f && end > at + 2 && (end - at) % 2 === 1) runs.push(text.subarray(at, end + 1));
   }
   // A packed number can start with 0E by chance, but then most 0Es are not closed.
-  if (runs.length === 0 || (runs.length < 200 && 2 * runs.length < text.filter((byte) => byte === 0x0e).length))
+  if (
+    runs.length === 0 ||
+    (runs.length < MAX_SHIFT_RUNS && 2 * runs.length < text.filter((byte) => byte === 0x0e).length)
+  )
     return undefined;
-  const lowerCase = /[a-z]{3}/.test(latin(text.subarray(0, 8192)));
+  const lowerCase = /[a-z]{3}/.test(latin(text.subarray(0, LOWER_CASE_BYTES)));
   const scored = MIXED.map((name) => {
     const words = runs.map((run) => decodeBytes(findCodePage(name), run) ?? '').join('');
     const letters = words.match(/[\p{L}\u3000]/gu)?.length ?? 0;
-    const own =
-      words.match(name === '933' ? /\p{sc=Hangul}/gu : name < '933' || name === '939' ? /[ぁ-ヶ]/g : /$^/g)?.length ??
-      0;
-    return { name, words, score: letters + own + (name === (lowerCase ? '939' : '930') ? 0.01 : 0) };
+    const script = OWN_SCRIPTS[name];
+    const own = script ? (words.match(script)?.length ?? 0) : 0;
+    return { name, words, score: letters + own + (name === (lowerCase ? '939' : '930') ? TIE_BREAK : 0) };
   });
-  const best = leaders(scored, 0.95);
+  const best = leaders(scored, SHIFT_TIE);
   if (!best[0]?.words) return undefined;
   return {
     pages: best.map(({ name }) => name),
     evidence: 'shift codes enclose double-byte text',
-    example: `such as "${best[0].words.slice(0, 8)}"`,
+    example: `such as "${best[0].words.slice(0, EXAMPLE_CHARACTERS)}"`,
     told: true,
   };
 }
 
 /** Words with a byte that is not a letter everywhere, away from binary data. */
 function oddWords(text: Buffer): Buffer[] {
-  const sorts = sortsOf(findCodePage('037'));
+  const classes = byteClassesOf(findCodePage('037'));
+  // Punctuation that has the same byte in all the pages.
   const shared = new Set(Buffer.from('4b4c4d4e505c5d5e60616b6c6d6e6f7a7d7e7f', 'hex'));
-  const odds = sorts.map((sort, byte) => Number(sort === Sort.Foreign || (sort === Sort.Symbol && !shared.has(byte))));
+  const odds = classes.map((byteClass, byte) =>
+    Number(byteClass === ByteClass.Foreign || (byteClass === ByteClass.Symbol && !shared.has(byte))),
+  );
   // Most files have none of these bytes, and a search for each is far quicker than the walk below.
   if (!odds.some((odd, byte) => odd && text.includes(byte))) return [];
   const words: Buffer[] = [];
-  for (let at = 0, start = 0, odd = false; at <= text.length && words.length < 400; at++) {
+  for (let at = 0, start = 0, odd = false; at <= text.length && words.length < MAX_WORDS; at++) {
     const byte = text[at] ?? 0x40;
-    const sort = sorts[byte] as number;
+    const byteClass = classes[byte] as number;
     if (odds[byte]) odd = true;
-    else if (!isLetter(sort)) {
-      const clean = sort > Sort.Control && (sorts[text[start - 1] ?? 0x40] as number) > Sort.Control;
+    else if (!isLetter(byteClass)) {
+      const clean = byteClass > ByteClass.Control && (classes[text[start - 1] ?? 0x40] as number) > ByteClass.Control;
       // In an address, @ lies between letters and a dot follows.
       const address =
-        odd && text.subarray(start, at).includes(0x7c) && /^[\w-]*\.\w/.test(latin(text.subarray(at, at + 40)));
-      if (odd && clean && !address && at - start >= 3) words.push(text.subarray(start, at));
+        odd &&
+        text.subarray(start, at).includes(0x7c) &&
+        /^[\w-]*\.\w/.test(latin(text.subarray(at, at + DOMAIN_BYTES)));
+      if (odd && clean && !address && at - start >= MIN_WORD_BYTES) words.push(text.subarray(start, at));
       [start, odd] = [at + 1, false];
     }
   }
@@ -131,14 +174,14 @@ function byWords(words: Buffer[]): PageGuess | undefined {
     return { name, score, word: spelled[example], bytes: words[example], count: scores.filter(Boolean).length };
   });
   const usual = scored.find(({ name }) => name === '037');
-  const best = leaders(scored, 0.85);
+  const best = leaders(scored, WORD_TIE);
   const [first] = best;
   if (!first?.bytes || first.count < words.length / 2) return undefined;
   if (usual && best.includes(usual))
     return { pages: ['037'], evidence: 'accented letters read well', example: `as in "${usual.word}"`, told: false };
-  // Signs at the ends of words, or in a code or two,, are as likely meant: #1, $TOTAL, CUST#NO.
+  // Signs at the ends of words, or in a code or two, are as likely meant: #1, $TOTAL, CUST#NO.
   const inner = new Set(words.map(latin).filter((word) => /.[^a-z]./i.test(word)));
-  if (inner.size < 3 && ![...inner].some((word) => /[^a-z$#@]/i.test(word))) return undefined;
+  if (inner.size < MIN_SIGNED_WORDS && ![...inner].some((word) => /[^a-z$#@]/i.test(word))) return undefined;
   const evidence = `${first.count} of ${words.length} words with national characters read well`;
   const example = `such as "${first.word}" ("${latin(first.bytes)}" in 037)`;
   return { pages: best.map(({ name }) => name), evidence, example, told: true };
@@ -146,25 +189,25 @@ function byWords(words: Buffer[]): PageGuess | undefined {
 
 function latinScore(word: string, letters: string): number {
   const odd = [...word.replace(/[a-z]/gi, '')];
-  if (!/^\p{L}\p{Ll}+$|^[\p{Lu}ß]+$/u.test(word) || odd.length > 0.6 * word.length) return 0;
+  if (!/^\p{L}\p{Ll}+$|^[\p{Lu}ß]+$/u.test(word) || odd.length > MAX_ACCENTED_SHARE * word.length) return 0;
   const ranks = odd.map((letter) => Math.max(letters.indexOf(letter), letters.indexOf(letter.toLowerCase())));
-  return ranks.includes(-1) ? 0 : 1 - Math.min(0.3, 0.02 * Math.max(...ranks));
+  return ranks.includes(-1) ? 0 : 1 - Math.min(MAX_RARITY_PENALTY, RARITY_PENALTY * Math.max(...ranks));
 }
 
 function scriptScore(word: string, letters: string): number {
   if (!/^[^\P{L}a-zA-Z][\p{L}\p{M}]+$/u.test(word) || /[a-z]/i.test(word)) return 0;
   const common = [...word.normalize('NFD').toLowerCase()].filter((letter) => letters.includes(letter)).length;
-  return common / word.length >= 0.3 ? common / word.length : 0;
+  return common / word.length >= MIN_COMMON_SHARE ? common / word.length : 0;
 }
 
 function byMarks(text: Buffer): PageGuess | undefined {
   if (![0x4a, 0x4f, 0x5a, 0xad, 0xba].some((byte) => text.includes(byte))) return undefined;
   const scored = ['037', '1047', '500'].map((name) => {
-    const found = spell(findCodePage(name), text.subarray(0, 32 * 1024)).match(MARKS) ?? [];
+    const found = spell(findCodePage(name), text.subarray(0, MARK_BYTES)).match(MARKS) ?? [];
     return { name, score: found.length, example: found[0] };
   });
-  const best = leaders(scored, 0.9);
-  if ((best[0]?.score ?? 0) < 2) return undefined;
+  const best = leaders(scored, MARK_TIE);
+  if ((best[0]?.score ?? 0) < MIN_MARKS) return undefined;
   const evidence = 'brackets and exclamation marks read well';
   return { pages: best.map(({ name }) => name), evidence, example: `such as "${best[0]?.example}"`, told: true };
 }

@@ -5,15 +5,42 @@ import type { Problem } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
 import { causedBy, describeMisfit } from '../diagnose/misfit.js';
 import { spread } from './bytes.js';
-import { type Candidate, hasBinary } from './candidates.js';
+import { type FormatCandidate, hasBinary } from './candidates.js';
 import { guessAscii, guessEbcdic, type PageGuess } from './codepage.js';
 import { MAX_INVALID_SHARE } from './fit.js';
 import { fullLength } from './frames.js';
-import { findPeriod } from './period.js';
-import { Credit, judge } from './values.js';
+import { findPeriod, MAX_FIXED_LENGTH } from './period.js';
+import { Confidence, judge } from './values.js';
+
+/** With this share of invalid records `convert` fails and says why, so a warning would say it twice. */
+const FAILING_SHARE = 0.5;
+/** Fewer records show no pattern: a header alone is a large share of them. */
+const MIN_RECORDS = 8;
+/** Searched for a period when the copybook fits, where every load pays for it. */
+const QUICK_SEARCH_BYTES = 4096;
+/** Searched when it does not. */
+const FULL_SEARCH_BYTES = 32768;
+/** Long records are searched for at least this many of them. */
+const SEARCHED_RECORDS = 8;
+/** The layout's length is wrong if the bytes repeat there with under this share of another length's strength. */
+const WEAK_OWN_RISE = 0.3;
+/** A divisor of the layout's length must repeat this strongly to be the true length. */
+const MIN_DIVISOR_RISE = 0.3;
+/** It must also repeat nearly as well as the whole length, or it is a pattern within the record. */
+const DIVISOR_RISE_SHARE = 0.85;
+/** An array over this fraction of the record gives it a period of its own. */
+const LARGE_ARRAY_DIVISOR = 4;
+/** A layout with fewer fields says nothing of what repeats inside them. */
+const MIN_FIELDS = 3;
+/** Bounds the time spent on an EBCDIC page guess. */
+const PAGE_BYTES = 16 * 1024;
+/** Bounds the lines checked for bytes above 7F. */
+const PAGE_LINES = 4096;
+/** Bounds the records decoded to find their text fields. */
+const PAGE_RECORD_BYTES = 2 ** 16;
 
 /** What might be wrong with a reading although `convert` would go through with it. */
-export function doubtsOf(best: Candidate, sample: Sample, given: Options): Problem[] {
+export function doubtsOf(best: FormatCandidate, sample: Sample, given: Options): Problem[] {
   return [
     wrongPeriod(best, sample, given) ?? poorFit(best, given) ?? otherLength(best, sample),
     shortRecords(best),
@@ -24,7 +51,7 @@ export function doubtsOf(best: Candidate, sample: Sample, given: Options): Probl
   ].filter((doubt) => doubt !== undefined);
 }
 
-function wrongPeriod(best: Candidate, sample: Sample, given: Options): Problem | undefined {
+function wrongPeriod(best: FormatCandidate, sample: Sample, given: Options): Problem | undefined {
   const period = otherPeriod(best, sample, given);
   if (!period) return undefined;
   const length = fullLength(best.dataset, best.rules.lookup.layout);
@@ -35,16 +62,16 @@ function wrongPeriod(best: Candidate, sample: Sample, given: Options): Problem |
   };
 }
 
-function poorFit({ records, rules, fit }: Candidate, given: Options): Problem | undefined {
+function poorFit({ records, rules, fit }: FormatCandidate, given: Options): Problem | undefined {
   // Whoever gives a longer length knows that the rest is not read.
-  const meant = given.recordLength !== undefined && fit.troubles.length === 0;
-  const willFail = fit.invalid >= 0.5 && given.onInvalid !== 'null';
-  const tooFew = fit.invalid > MAX_INVALID_SHARE && fit.judged.length < 8;
+  const meant = given.recordLength !== undefined && fit.suspects.length === 0;
+  const willFail = fit.invalid >= FAILING_SHARE && given.onInvalid !== 'null';
+  const tooFew = fit.invalid > MAX_INVALID_SHARE && fit.judged.length < MIN_RECORDS;
   if (fit.fits || meant || willFail || tooFew) return undefined;
   return causedBy('misfit', 'the copybook may not fit this file', describeMisfit(records, rules, fit));
 }
 
-function otherLength(best: Candidate, sample: Sample): Problem | undefined {
+function otherLength(best: FormatCandidate, sample: Sample): Problem | undefined {
   const { dataset, rules, records } = best;
   const { layout } = rules.lookup;
   const length = fullLength(dataset, layout);
@@ -62,7 +89,7 @@ function otherLength(best: Candidate, sample: Sample): Problem | undefined {
   };
 }
 
-function shortRecords(best: Candidate): Problem | undefined {
+function shortRecords(best: FormatCandidate): Problem | undefined {
   const short = neverReached(best);
   if (!short) return undefined;
   const { item, longest } = short;
@@ -73,7 +100,7 @@ function shortRecords(best: Candidate): Problem | undefined {
   };
 }
 
-function assumedReserveMax({ dataset }: Candidate, given: Options): Problem | undefined {
+function assumedReserveMax({ dataset }: FormatCandidate, given: Options): Problem | undefined {
   if (!dataset.reserveMax || given.reserveMax) return undefined;
   return {
     code: 'reserve-max',
@@ -81,7 +108,7 @@ function assumedReserveMax({ dataset }: Candidate, given: Options): Problem | un
   };
 }
 
-function strayBytes({ dataset }: Candidate, given: Options): Problem | undefined {
+function strayBytes({ dataset }: FormatCandidate, given: Options): Problem | undefined {
   if ((dataset.fileSuffix ?? 0) === (given.fileSuffix ?? 0)) return undefined;
   return {
     code: 'stray-bytes',
@@ -89,7 +116,7 @@ function strayBytes({ dataset }: Candidate, given: Options): Problem | undefined
   };
 }
 
-function likelierPage(best: Candidate, sample: Sample, given: Options): Problem | undefined {
+function likelierPage(best: FormatCandidate, sample: Sample, given: Options): Problem | undefined {
   if (given.codepage || best.rules.page.family !== 'ebcdic') return undefined;
   const { pages, evidence, example } = pageOf(best, sample);
   if (pages.includes('037')) return undefined;
@@ -101,7 +128,7 @@ function likelierPage(best: Candidate, sample: Sample, given: Options): Problem 
   };
 }
 
-function binaryInText({ dataset, rules }: Candidate, given: Options): Problem | undefined {
+function binaryInText({ dataset, rules }: FormatCandidate, given: Options): Problem | undefined {
   const { records } = rules.lookup.layout;
   const asciiLines = rules.page.family === 'ascii' && dataset.recordFormat === 'text';
   // A translated packed number is invalid, and `findDamage` has looked for those.
@@ -116,39 +143,57 @@ function binaryInText({ dataset, rules }: Candidate, given: Options): Problem | 
 }
 
 /** The length at which a fixed file repeats, if that is not the layout's. */
-export function otherPeriod({ dataset, rules, fit }: Candidate, sample: Sample, given: Options): number | undefined {
+export function otherPeriod(
+  { dataset, rules, fit }: FormatCandidate,
+  sample: Sample,
+  given: Options,
+): number | undefined {
   const { recordFormat, recordLength: length = 0 } = dataset;
-  if (!recordFormat.startsWith('F') || given.recordLength || 2 * length > Math.min(sample.head.length, 65520))
+  if (
+    !recordFormat.startsWith('F') ||
+    given.recordLength ||
+    2 * length > Math.min(sample.head.length, 2 * MAX_FIXED_LENGTH)
+  )
     return undefined;
   const proven =
-    fit.fits && fit.judged.every(({ verdicts }) => verdicts.some(({ credit }) => credit === Credit.Proven));
-  // Valid numbers, good text and blank filler leave no room for another length, and the search is the dearest step.
-  if (proven && fit.score > Credit.Likely && fit.judged.every(({ spare }) => spare.used <= 1)) return undefined;
-  const looked = sample.head.subarray(0, Math.max(fit.fits ? 4096 : 32768, 8 * length));
+    fit.fits &&
+    fit.judged.every(({ fieldScores }) => fieldScores.some(({ confidence }) => confidence === Confidence.Proven));
+  // Valid numbers, good text and blank filler leave no room for another length, and the search is the slowest step.
+  if (proven && fit.score > Confidence.Likely && fit.judged.every(({ spare }) => spare.used <= 1)) return undefined;
+  const looked = sample.head.subarray(
+    0,
+    Math.max(fit.fits ? QUICK_SEARCH_BYTES : FULL_SEARCH_BYTES, SEARCHED_RECORDS * length),
+  );
   const period = findPeriod(looked, rules.page, sample.size, fit.fits);
   if (!period || period.length === length) return undefined;
   const [own, found] = [period.rise(length), period.rise(period.length)];
   const items = [...walk(rules.lookup.layout.records)];
   if (length % period.length !== 0) {
-    // Record types may take turns.
+    // Record types that alternate repeat at a multiple of the length.
     const turns =
       period.length % length === 0 && (items.some((item) => item.redefines) || rules.lookup.layout.records.length > 1);
-    return own < 0.3 * found && !turns && !proven ? period.length : undefined;
+    return own < WEAK_OWN_RISE * found && !turns && !proven ? period.length : undefined;
   }
-  // The layout may itself repeat, in an array or a row of like fields.
+  return found > Math.max(MIN_DIVISOR_RISE, DIVISOR_RISE_SHARE * own) && !repeatsItself(items, length, period.length)
+    ? period.length
+    : undefined;
+}
+
+/** An array or a row of like fields makes the bytes repeat within a record. */
+function repeatsItself(items: Item[], length: number, period: number): boolean {
   const starts = new Set(items.map(({ offset }) => offset));
-  const echoed = [...starts].filter((start) => starts.has((start + period.length) % length)).length;
-  const repeats =
-    echoed > starts.size / 2 || starts.size < 3 || items.some((item) => item.occurs && extent(item) > length / 4);
-  return found > Math.max(0.3, 0.85 * own) && !repeats ? period.length : undefined;
+  const echoed = [...starts].filter((start) => starts.has((start + period) % length)).length;
+  const hasLargeArray = items.some((item) => item.occurs && extent(item) > length / LARGE_ARRAY_DIVISOR);
+  return echoed > starts.size / 2 || starts.size < MIN_FIELDS || hasLargeArray;
 }
 
 /** The first field that no record reaches, when nothing in the layout says that records vary. */
-function neverReached({ dataset, rules, frames }: Candidate): { item: Item; longest: number } | undefined {
+function neverReached({ dataset, rules, frames }: FormatCandidate): { item: Item; longest: number } | undefined {
   const { layout } = rules.lookup;
   const items = [...walk(layout.records)];
   const varies = items.some((item) => item.occurs?.dependingOn || item.redefines || item.storage?.kind === 'varying');
-  if (varies || layout.records.length > 1 || dataset.recordLength || frames.records.length < 8) return undefined;
+  if (varies || layout.records.length > 1 || dataset.recordLength || frames.records.length < MIN_RECORDS)
+    return undefined;
   const longest =
     Math.max(...frames.records.map(({ length }) => length)) - fullLength(dataset, layout) + maxLength(layout);
   // A line that ends with text may just have had its blanks cut.
@@ -160,20 +205,20 @@ function neverReached({ dataset, rules, frames }: Candidate): { item: Item; long
 }
 
 /** The likely code page, from the bytes of text fields alone. */
-export function pageOf({ rules, records, fit }: Candidate, sample: Sample): PageGuess {
+export function pageOf({ rules, records, fit }: FormatCandidate, sample: Sample): PageGuess {
   const ascii = rules.page.family === 'ascii';
   if (!rules.lookup.layout.records.some(hasBinary) && rules.pages.size === 0) {
-    if (!ascii) return guessEbcdic(sample.head.subarray(0, 16 * 1024));
-    const lines = spread(records, 4096);
+    if (!ascii) return guessEbcdic(sample.head.subarray(0, PAGE_BYTES));
+    const lines = spread(records, PAGE_LINES);
     return guessAscii([...lines, ...sample.later.map(({ bytes }) => bytes)], sample.later.length > 0);
   }
   // In ASCII one stray byte decides the page, so more records are looked at.
-  const looked = spread(records, Math.ceil(2 ** 16 / maxLength(rules.lookup.layout)));
-  const texts = (ascii ? judge(looked, rules) : fit.judged).flatMap(({ bytes, verdicts }) =>
-    verdicts.flatMap(({ field: { item, column, at }, flaw }) => {
+  const looked = spread(records, Math.ceil(PAGE_RECORD_BYTES / maxLength(rules.lookup.layout)));
+  const texts = (ascii ? judge(looked, rules) : fit.judged).flatMap(({ bytes, fieldScores }) =>
+    fieldScores.flatMap(({ field: { item, column, at }, anomaly }) => {
       const plain = item.storage?.kind === 'text' && !item.storage.encoding && column.reader.page === rules.page;
       // Text that a number redefines is often that number.
-      return plain && !(column.speculative && flaw) ? [bytes.subarray(at, at + item.length)] : [];
+      return plain && !(column.speculative && anomaly) ? [bytes.subarray(at, at + item.length)] : [];
     }),
   );
   return ascii ? guessAscii(texts) : guessEbcdic(Buffer.concat(texts.flatMap((text) => [text, Buffer.of(0x40)])));

@@ -1,9 +1,9 @@
 import type { DecodeRules } from '../../engine/plan/rules.js';
 import { type Item, maxLength, walk } from '../../model/layout.js';
 import { spread } from './bytes.js';
-import { Credit, type Flaw, type JudgedRecord, judge, trialOf } from './values.js';
+import { type Anomaly, Confidence, type JudgedRecord, judge, trialOf } from './values.js';
 
-export interface Fit {
+export interface LayoutFit {
   fits: boolean;
   /** From 0 to 1, and comparable between copybooks. */
   score: number;
@@ -12,14 +12,14 @@ export interface Fit {
   /** The share of the records with data after the layout's last byte. */
   overlong: number;
   /** Fields that are often wrong in the same way, in the order of their bytes. */
-  troubles: Trouble[];
+  suspects: SuspectField[];
   judged: JudgedRecord[];
 }
 
-export interface Trouble {
+export interface SuspectField {
   item: Item;
   /** `count`: the record goes on after the array that this field counts. */
-  flaw: Flaw | 'unclaimed' | 'count';
+  anomaly: Anomaly | 'unclaimed' | 'count';
   /** Of `seen` values. */
   count: number;
   seen: number;
@@ -30,13 +30,41 @@ export interface Trouble {
 
 /** Up to this share of invalid records is bad data. More is a bad copybook. */
 export const MAX_INVALID_SHARE = 0.2;
+const USUAL_RECORDS = 64;
+/** Wide records are judged in smaller numbers, to this many bytes for the usual count. */
 const JUDGED_BYTES = 64 * 1024;
+/** Judged however wide they are, so that one bad record is not the whole sample. */
+const MIN_JUDGED = 4;
+/** In fewer records, text may run across a field's edge by chance. */
+const MIN_SHIFTED_RECORDS = 3;
+/** If every record is invalid, the score loses one part in this many. */
+const INVALID_DISCOUNT = 2;
+/** The same for data past the layout, which is the lesser fault. */
+const OVERLONG_DISCOUNT = 4;
+/** A binary number this short is often two letters by chance. */
+const HALFWORD_BYTES = 2;
+/** So are a few values of a longer one. */
+const CHANCE_SPELLINGS = 2;
+/** A binary field is really text when more than this share of its values are. */
+const SPELLED_SHARE = 0.8;
+/** The share of the text fields that may hold binary bytes on purpose. */
+const MAX_CONTROL_FIELDS = 0.25;
+/** Fields of either kind that may hold the other kind, in any layout. */
+const ODD_FIELDS_ALLOWED = 2;
+/** The share of the text fields that is allowed beyond those. */
+const MAX_ODD_FIELDS = 0.125;
+/** A shift indents nearly all of a field's values. */
+const ALWAYS_INDENTED = 0.9;
+/** The share of the records that may go on past their array before the count is blamed. */
+const MAX_MISCOUNTED_SHARE = 2 * MAX_INVALID_SHARE;
+/** Odd but valid values are common, so a field is suspect only above this share. */
+const MAX_FLAWED_SHARE = 0.4;
 
 /** Whether a layout describes these records, judged on their values. */
-export function fitOf(records: readonly Buffer[], rules: DecodeRules, most = 64): Fit {
+export function fitOf(records: readonly Buffer[], rules: DecodeRules, most = USUAL_RECORDS): LayoutFit {
   const length = maxLength(rules.lookup.layout);
   const judged = judge(
-    spread(records, Math.min(most, Math.max(4, Math.ceil((JUDGED_BYTES * most) / 64 / length)))),
+    spread(records, Math.min(most, Math.max(MIN_JUDGED, Math.ceil((JUDGED_BYTES * most) / USUAL_RECORDS / length)))),
     rules,
   );
   const share = (test: (record: JudgedRecord) => unknown): number =>
@@ -44,36 +72,55 @@ export function fitOf(records: readonly Buffer[], rules: DecodeRules, most = 64)
   const invalid = share(({ fault }) => fault);
   const miscounts = miscountsOf(judged, rules);
   const overlong = share(({ bytes }) => hasData(bytes.subarray(length)));
-  const found = troublesOf(judged);
-  const troubles = found.some(({ flaw }) => flaw === 'invalid') ? found : [...found, ...miscounts];
-  const texts = new Set(judged.flatMap(({ verdicts }) => verdicts.map(({ field }) => field.item).filter(isText)));
-  const having = (...flaws: Trouble['flaw'][]): number => troubles.filter(({ flaw }) => flaws.includes(flaw)).length;
-  // One text field may well hold a binary key, or be right-justified. Many such are fields out of place.
-  const spelled = troubles.some(
-    ({ flaw, item, count, seen }) => flaw === 'letters' && item.length > 2 && count > Math.max(2, 0.8 * seen),
-  );
-  const garbled = spelled || having('control') > texts.size / 4 || having('letters', 'control') > 2 + texts.size / 8;
-  const shifted =
-    judged.length >= 3 &&
-    (having('split') > 0 || having('indented') >= Math.max(2, texts.size / 2) || sameIndent(troubles));
+  const found = suspectsOf(judged);
+  const suspects = found.some(({ anomaly }) => anomaly === 'invalid') ? found : [...found, ...miscounts];
+  const texts = new Set(judged.flatMap(({ fieldScores }) => fieldScores.map(({ field }) => field.item).filter(isText)))
+    .size;
+  const shifted = judged.length >= MIN_SHIFTED_RECORDS && looksShifted(suspects, texts);
   const mean = judged.reduce((sum, record) => sum + scoreOf(record), 0) / Math.max(1, judged.length);
-  const score = judged.length === 0 ? Credit.Empty : mean * (1 - invalid / 2) * (1 - overlong / 4);
+  const score =
+    judged.length === 0
+      ? Confidence.Empty
+      : mean * (1 - invalid / INVALID_DISCOUNT) * (1 - overlong / OVERLONG_DISCOUNT);
   const fits =
     invalid <= MAX_INVALID_SHARE &&
     overlong <= MAX_INVALID_SHARE &&
-    !garbled &&
+    !looksGarbled(suspects, texts) &&
     !shifted &&
     miscounts.length === 0 &&
-    score >= Credit.Doubtful;
-  return { fits, score, invalid, overlong, troubles, judged };
+    score >= Confidence.Doubtful;
+  return { fits, score, invalid, overlong, suspects, judged };
 }
 
 const isText = (item: Item): boolean => item.storage?.kind === 'text';
 
+const having = (suspects: SuspectField[], ...anomalies: SuspectField['anomaly'][]): number =>
+  suspects.filter(({ anomaly }) => anomalies.includes(anomaly)).length;
+
+/** One text field may well hold a binary key. Many such are fields out of place. `texts` counts the text fields. */
+function looksGarbled(suspects: SuspectField[], texts: number): boolean {
+  const spelled = suspects.some(
+    ({ anomaly, item, count, seen }) =>
+      anomaly === 'letters' && item.length > HALFWORD_BYTES && count > Math.max(CHANCE_SPELLINGS, SPELLED_SHARE * seen),
+  );
+  return (
+    spelled ||
+    having(suspects, 'control') > texts * MAX_CONTROL_FIELDS ||
+    having(suspects, 'letters', 'control') > ODD_FIELDS_ALLOWED + texts * MAX_ODD_FIELDS
+  );
+}
+
+/** One text field may well be right-justified. Half of them are not. */
+function looksShifted(suspects: SuspectField[], texts: number): boolean {
+  return (
+    having(suspects, 'split') > 0 || having(suspects, 'indented') >= Math.max(2, texts / 2) || sameIndent(suspects)
+  );
+}
+
 /** Right-justified fields have indents of their own. Shifted ones share one. */
-function sameIndent(troubles: Trouble[]): boolean {
-  const indents = troubles
-    .filter(({ flaw, count, seen }) => flaw === 'indented' && count >= 0.9 * seen)
+function sameIndent(suspects: SuspectField[]): boolean {
+  const indents = suspects
+    .filter(({ anomaly, count, seen }) => anomaly === 'indented' && count >= ALWAYS_INDENTED * seen)
     .map(({ record, at, item }) => ({
       item,
       indent: record.subarray(at).findIndex((byte) => byte !== record[at]),
@@ -83,7 +130,7 @@ function sameIndent(troubles: Trouble[]): boolean {
 }
 
 /** Records that vary in length should end where their counts say. Fixed ones may hold anything after that. */
-function miscountsOf(judged: JudgedRecord[], rules: DecodeRules): Trouble[] {
+function miscountsOf(judged: JudgedRecord[], rules: DecodeRules): SuspectField[] {
   const { records } = rules.lookup.layout;
   const item = [...walk(records)].find(({ occurs }) => occurs?.dependingOn)?.occurs?.dependingOn;
   const varied = judged.some(({ bytes }) => bytes.length !== judged[0]?.bytes.length);
@@ -92,8 +139,10 @@ function miscountsOf(judged: JudgedRecord[], rules: DecodeRules): Trouble[] {
     const length = trialOf(rules).measure(bytes, 0, bytes.length);
     return length > 0 && hasData(bytes.subarray(length));
   });
-  if (!longer[0] || longer.length <= 2 * MAX_INVALID_SHARE * judged.length) return [];
-  return [{ item, flaw: 'count', count: longer.length, seen: judged.length, record: longer[0].bytes, at: item.offset }];
+  if (!longer[0] || longer.length <= MAX_MISCOUNTED_SHARE * judged.length) return [];
+  return [
+    { item, anomaly: 'count', count: longer.length, seen: judged.length, record: longer[0].bytes, at: item.offset },
+  ];
 }
 
 /** Padding is one byte over and over. */
@@ -104,38 +153,39 @@ function hasData(bytes: Buffer): boolean {
 }
 
 /** A long field is more evidence than a short one, but not in proportion. */
-export function scoreOf({ verdicts, spare }: JudgedRecord): number {
+export function scoreOf({ fieldScores, spare }: JudgedRecord): number {
   const [blank, used] = [Math.sqrt(spare.blank) / 2, Math.sqrt(spare.used)];
-  let [sum, total] = [Credit.Likely * blank + Credit.Doubtful * used, blank + used];
-  for (const { field, credit } of verdicts) {
+  let [sum, total] = [Confidence.Likely * blank + Confidence.Doubtful * used, blank + used];
+  for (const { field, confidence } of fieldScores) {
     const weight = Math.sqrt(field.item.length);
-    sum += weight * credit;
+    sum += weight * confidence;
     total += weight;
   }
-  return total > 0 ? sum / total : Credit.Doubtful;
+  return total > 0 ? sum / total : Confidence.Doubtful;
 }
 
-function troublesOf(judged: JudgedRecord[]): Trouble[] {
-  const tallies = new Map<Item, { seen: number; flaws: Map<Trouble['flaw'], Trouble> }>();
-  const note = (item: Item, record: Buffer, at: number, flaw: Trouble['flaw'] | undefined): void => {
-    const tally = tallies.get(item) ?? { seen: 0, flaws: new Map() };
+function suspectsOf(judged: JudgedRecord[]): SuspectField[] {
+  const tallies = new Map<Item, { seen: number; anomalies: Map<SuspectField['anomaly'], SuspectField> }>();
+  const note = (item: Item, record: Buffer, at: number, anomaly: SuspectField['anomaly'] | undefined): void => {
+    const tally = tallies.get(item) ?? { seen: 0, anomalies: new Map() };
     tallies.set(item, tally);
     tally.seen++;
-    if (!flaw) return;
-    const trouble = tally.flaws.get(flaw) ?? { item, flaw, count: 0, seen: 0, record, at };
-    tally.flaws.set(flaw, trouble);
-    trouble.count++;
+    if (!anomaly) return;
+    const suspect = tally.anomalies.get(anomaly) ?? { item, anomaly, count: 0, seen: 0, record, at };
+    tally.anomalies.set(anomaly, suspect);
+    suspect.count++;
   };
-  for (const { bytes, verdicts, fault } of judged) {
+  for (const { bytes, fieldScores, fault } of judged) {
     // A count out of range or an unclaimed record type is a valid value all the same.
     const refused = fault && (fault.unclaimed ? 'unclaimed' : 'invalid');
-    for (const { field, flaw } of verdicts)
-      note(field.item, bytes, field.at, field.item === fault?.item && field.at === fault.at ? refused : flaw);
+    for (const { field, anomaly } of fieldScores)
+      note(field.item, bytes, field.at, field.item === fault?.item && field.at === fault.at ? refused : anomaly);
   }
   return [...tallies.values()]
-    .flatMap(({ seen, flaws }) => [...flaws.values()].map((trouble) => ({ ...trouble, seen })))
+    .flatMap(({ seen, anomalies }) => [...anomalies.values()].map((suspect) => ({ ...suspect, seen })))
     .filter(
-      ({ flaw, count, seen }) => count > seen * (flaw === 'invalid' || flaw === 'unclaimed' ? MAX_INVALID_SHARE : 0.4),
+      ({ anomaly, count, seen }) =>
+        count > seen * (anomaly === 'invalid' || anomaly === 'unclaimed' ? MAX_INVALID_SHARE : MAX_FLAWED_SHARE),
     )
     .sort((a, b) => a.item.offset - b.item.offset);
 }

@@ -24,7 +24,10 @@ export interface Frames {
   error?: FramingError;
 }
 
+/** Bounds the time spent on a sample of tiny records. */
 const MOST_RECORDS = 4096;
+/** Short lines padded to a wide layout can take far more memory than the sample does. */
+const MAX_PADDED_BYTES = 2 ** 24;
 
 /** The sample's records as the layout will see them: no headers, trailers or prefixes, and lines padded. */
 export function framedRecords(sample: Sample, dataset: Options, layout: Layout): Buffer[] {
@@ -106,8 +109,8 @@ function measureOf(dataset: Options, rules: DecodeRules): Measure {
 export function bodies(records: Buffer[], ends: boolean, dataset: Options, rules: DecodeRules): Buffer[] {
   const { skipHeader, skipTrailer, recordPrefix = 0, recordSuffix = 0, only } = dataset;
   const width = dataset.recordFormat === 'text' && !dataset.recordLength ? maxLength(rules.lookup.layout) : 0;
-  // Padding is memory that the sample's size does not bound.
-  const most = skipHeader + Math.ceil(2 ** 24 / Math.max(1, width));
+
+  const most = skipHeader + Math.ceil(MAX_PADDED_BYTES / Math.max(1, width));
   const kept = records.slice(skipHeader, Math.min(most, Math.max(0, records.length - (ends ? skipTrailer : 0))));
   const bare = kept.map((record) => {
     const body =

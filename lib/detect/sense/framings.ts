@@ -3,8 +3,8 @@ import { LINE_ENDS, type LineEnd } from '../../input/records/lines.js';
 import type { Sample } from '../../input/sample.js';
 import type { Options } from '../../options/options.js';
 
-/** One way for records to lie end to end, and any stray bytes after the last. */
-export type Choice = Framing & { fileSuffix?: number };
+/** A record format to try, and the count of stray bytes after the last record. */
+export type FramingChoice = Framing & { fileSuffix?: number };
 
 /** The size of a record descriptor word. */
 export const RDW_BYTES = 4;
@@ -15,7 +15,7 @@ const ENDS: LineEnd[] = ['crlf', 'lf', 'nl', 'ebcdic-crlf', 'ebcdic-lf', 'cr'];
 const STRAYS = [[0x0d, 0x0a, 0x1a], [0x0d, 0x0a], [0x0a], [0x1a]];
 
 /** Every kind of descriptor that the options allow, z/OS's own first. */
-export function descriptorChoices(given: Partial<Options>): Choice[] {
+export function descriptorChoices(given: Partial<Options>): FramingChoice[] {
   const open = <T>(value: T | undefined, all: readonly T[]): readonly T[] => (value === undefined ? all : [value]);
   return open(given.descriptorOrder, ORDERS).flatMap((descriptorOrder) =>
     open(given.descriptorInclusive, [true, false]).flatMap((descriptorInclusive) =>
@@ -32,11 +32,11 @@ export function descriptorChoices(given: Partial<Options>): Choice[] {
 }
 
 /** Records of one length, if the size allows: bare, or each with a line end. */
-export function fixedChoices(sample: Sample, length: number, lineEnd?: LineEnd): Choice[] {
+export function fixedChoices(sample: Sample, length: number, lineEnd?: LineEnd): FramingChoice[] {
   const { head, size, later } = sample;
   const tail = later.at(-1)?.bytes ?? head;
   const strays = [[], ...STRAYS.filter((stray) => tail.subarray(-stray.length).equals(Buffer.from(stray)))];
-  const sized = (choice: Choice, fits: (size: number) => boolean): Choice[] => {
+  const sized = (choice: FramingChoice, fits: (size: number) => boolean): FramingChoice[] => {
     if (size === undefined) return [choice];
     const stray = strays.find(({ length: count }) => (count === 0 || size > count) && fits(size - count));
     return stray ? [{ ...choice, ...(stray.length > 0 && { fileSuffix: stray.length }) }] : [];
@@ -59,7 +59,7 @@ export function fixedChoices(sample: Sample, length: number, lineEnd?: LineEnd):
 }
 
 /** Lines of any length, for each line end that the sample holds. */
-export function lineChoices({ head }: Sample, lineEnd?: LineEnd): Choice[] {
+export function lineChoices({ head }: Sample, lineEnd?: LineEnd): FramingChoice[] {
   const present = ENDS.filter((end) => head.includes(Buffer.from(LINE_ENDS[end])));
   // The framer drops a CR before either kind of LF, so one of each family is enough.
   const pairs: Partial<Record<LineEnd, LineEnd[]>> = {
@@ -112,4 +112,9 @@ export function describeFraming(framing: Partial<Options>): string {
   ].filter(Boolean);
   const descriptors = `${blockDescriptors ? 'block and ' : ''}record descriptors${habits.length ? ` that ${habits.join(' and ')}` : ''}`;
   return `${recordFormat === 'VBS' ? 'spanned' : 'variable'} records with ${descriptors}`;
+}
+
+/** Every kind of descriptor has a zero byte, in the block's word or the record's. */
+export function mayStartWithDescriptor(bytes: Buffer): boolean {
+  return bytes.subarray(0, 2 * RDW_BYTES).includes(0);
 }

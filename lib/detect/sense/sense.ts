@@ -6,8 +6,8 @@ import type { Options } from '../../options/options.js';
 import { findDamage } from '../diagnose/damage.js';
 import { explainMisfit } from '../diagnose/misfit.js';
 import { explainUnframed } from '../diagnose/unframed.js';
-import { census } from './bytes.js';
-import { type Candidate, candidatesOf, MARGIN } from './candidates.js';
+import { textShares } from './bytes.js';
+import { candidatesOf, type FormatCandidate, MARGIN } from './candidates.js';
 import { doubtsOf, pageOf } from './doubts.js';
 import { MAX_INVALID_SHARE } from './fit.js';
 import { fullLength } from './frames.js';
@@ -15,6 +15,16 @@ import { describeFraming, descriptorChoices, flagsOf } from './framings.js';
 import { trialOf } from './values.js';
 
 const BYTE_ORDER_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
+/** So few records may all be bad data, so the copybook is not blamed. */
+const FEW_RECORDS = 3;
+/** Readings that give the same values for this many records are one reading. */
+const COMPARED_RECORDS = 64;
+/** With no records to judge, a file is ASCII only if this share of it is ASCII text. */
+const MIN_ASCII_SHARE = 0.5;
+/** It must also have this many times more ASCII than EBCDIC. */
+const ASCII_LEAD = 4;
+/** Keeps a reading that fits from tying with one that only scores as well. */
+const FIT_BONUS = 2 * MARGIN;
 
 /** Settles the options that the user left open, and refuses a file that cannot be read for sure. */
 export function sense(
@@ -25,7 +35,7 @@ export function sense(
   const refuse = (problem: Problem): never => {
     throw new IronlakeError({ ...problem, where: sample.file });
   };
-  const [bare, given] = withoutMark(sample, dataset);
+  const [bare, given] = withoutByteOrderMark(sample, dataset);
   const damage = findDamage(bare, given, layout);
   if (damage) refuse(damage);
   if (dataset.cobrix) return { dataset, warnings: [] };
@@ -46,20 +56,20 @@ export function sense(
     });
   }
   const misfit =
-    best.fit.invalid > MAX_INVALID_SHARE && best.records.length > 3
+    best.fit.invalid > MAX_INVALID_SHARE && best.records.length > FEW_RECORDS
       ? explainMisfit(best.records, best.rules)
       : undefined;
   return { dataset: settled(best, bare, given), misfit, warnings: doubtsOf(best, bare, given) };
 }
 
-function countsCharacters({ dataset, records, rules }: Candidate): boolean {
+function countsCharacters({ dataset, records, rules }: FormatCandidate): boolean {
   const length = maxLength(rules.lookup.layout);
   const longer = dataset.recordFormat === 'text' ? records.filter((record) => record.length > length) : [];
   return longer.length > 0 && longer.every((record) => isUtf8(record) && record.toString().length <= length);
 }
 
 /** A byte-order mark is no part of the first record, and names the code page. */
-export function withoutMark<T extends Partial<Options>>(sample: Sample, dataset: T): [Sample, T] {
+export function withoutByteOrderMark<T extends Partial<Options>>(sample: Sample, dataset: T): [Sample, T] {
   const { length } = BYTE_ORDER_MARK;
   const other = dataset.codepage !== undefined && !['utf-8', 'ascii'].includes(dataset.codepage);
   if (
@@ -80,22 +90,22 @@ export function withoutMark<T extends Partial<Options>>(sample: Sample, dataset:
 }
 
 /** The best reading, followed by any that fit as well and give other rows. */
-export function bestOf(sample: Sample, given: Options, layout: Layout): Candidate[] {
+export function bestOf(sample: Sample, given: Options, layout: Layout): FormatCandidate[] {
   const candidates = sample.head.length > 0 ? candidatesOf(sample, given, layout) : [];
-  const standing = ({ merit, fit }: Candidate): number => merit + (fit.fits ? 2 * MARGIN : 0);
+  const standing = ({ merit, fit }: FormatCandidate): number => merit + (fit.fits ? FIT_BONUS : 0);
   const top = Math.max(...candidates.map(standing));
   const leaders = candidates.filter((candidate) => standing(candidate) > top - MARGIN);
   if (leaders.length < 2 || !leaders.some(({ fit }) => fit.fits)) return leaders.slice(0, 1);
   const rows = leaders.map(({ records, rules, frames }) => {
     const values = trialOf(rules)
-      .read(records.slice(0, 64))
+      .read(records.slice(0, COMPARED_RECORDS))
       .map(({ fields }) => fields.map(({ value }) => value));
     return JSON.stringify([frames.complete && records.length, values]);
   });
   return leaders.filter((_, i) => rows.indexOf(rows[i] as string) === i);
 }
 
-export function describeTie(candidates: Candidate[]): Problem {
+export function describeTie(candidates: FormatCandidate[]): Problem {
   return {
     code: 'ambiguous',
     cause: `${candidates.length} readings fit equally well and give different rows`,
@@ -104,7 +114,7 @@ export function describeTie(candidates: Candidate[]): Problem {
   };
 }
 
-export function settled(best: Candidate, sample: Sample, given: Options): Options {
+export function settled(best: FormatCandidate, sample: Sample, given: Options): Options {
   const { dataset, rules, frames } = best;
   const codepage = given.codepage ?? (rules.page.family === 'ascii' ? pageOf(best, sample).pages[0] : '037');
   const spanned = given.recordFormat === 'auto' && frames.spanned;
@@ -113,8 +123,8 @@ export function settled(best: Candidate, sample: Sample, given: Options): Option
 
 /** When nothing frames, an empty file has no records, and a stated format is left for its framer to refuse. */
 export function asGiven(sample: Sample, given: Options, layout: Layout): Options | undefined {
-  const { ascii, ebcdic } = census(sample.head);
-  const { recordFormat, codepage = ascii > 0.5 && ascii > 4 * ebcdic ? 'ascii' : '037' } = given;
+  const { ascii, ebcdic } = textShares(sample.head);
+  const { recordFormat, codepage = ascii > MIN_ASCII_SHARE && ascii > ASCII_LEAD * ebcdic ? 'ascii' : '037' } = given;
   if (recordFormat.startsWith('V')) return { ...given, ...descriptorChoices(given)[0], recordFormat, codepage };
   if (recordFormat === 'text')
     return { ...given, codepage, lineEnd: given.lineEnd ?? (codepage === '037' ? 'nl' : 'lf') };
