@@ -34,7 +34,10 @@ const MIN_REPLACEMENTS = 3;
 const BYTES_PER_REPLACEMENT = 20;
 /** Fewer bytes can be UTF-8 by chance. */
 const MIN_RECODED_BYTES = 16;
-/** EBCDIC letters double in UTF-8, so undoing it must shrink the bytes to this share at most. */
+/**
+ * EBCDIC letters double in UTF-8, so undoing it must shrink the bytes to this share at most. Halving it changes the
+ * result for the test "other text-mode damage is refused".
+ */
 const MAX_NARROWED_SHARE = 0.9;
 /** The share that must then be EBCDIC text, or the file is only accented UTF-8. */
 const MIN_EBCDIC_SHARE = 0.4;
@@ -46,7 +49,10 @@ const MIN_RECORDS = 4;
 const MIN_REPAIRED = 3;
 /** Translating back must repair over this many times more numbers than it spoils. */
 const REPAIRED_LEAD = 4;
-/** It must leave this share valid, or the copybook is simply another file's. */
+/**
+ * It must leave this share valid, or the copybook is simply another file's. Doubling it changes the result for the
+ * test "a text transfer is refused".
+ */
 const MIN_SOUND_SHARE = 0.6;
 
 /** Signs that a transfer treated the file as text, whatever the options say it is. */

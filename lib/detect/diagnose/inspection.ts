@@ -38,7 +38,10 @@ const MAX_ODD_FIELDS = 5;
 const MIN_PACKED_VALUES = 3;
 /** The share of its values that must be binary for it to be a packed number. */
 const PACKED_SHARE = 0.9;
-/** Among so few records, the one bad one is often the last by chance. */
+/**
+ * Among so few records, the one bad one is often the last by chance. Halving it changes the result for Cobrix's
+ * test19.
+ */
 const FEW_RECORDS = 8;
 
 /** Unlike `sense` it refuses nothing: whatever is wrong becomes a finding. */

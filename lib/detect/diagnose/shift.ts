@@ -75,7 +75,10 @@ const BINARY_TAIL_PENALTY = 0.1;
 const LONGER_NUMBER_PENALTY = 0.05;
 /** A positive binary number within its picture starts below this byte: 9999 is 270F. */
 const SMALL_HIGH_BYTE = 0x28;
-/** The share of a field's values that must look alike, which allows for a blank or a header. */
+/**
+ * The share of a field's values that must look alike, which allows for a blank or a header. Doubling it changes the
+ * result for the test "headers, prefixes and skipped records do not count against the fit".
+ */
 const USAGE_SHARE = 0.9;
 
 /** The one change of a field's length that makes the records fit, if there is one. */

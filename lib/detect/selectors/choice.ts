@@ -30,7 +30,10 @@ export interface Selector {
   strength: number;
 }
 
-/** The lead, in points for each record, from which one view reads better than another. */
+/**
+ * The lead, in points for each record, from which one view reads better than another. Halving it changes the result
+ * for the test "may be data in the details, among 300 records".
+ */
 export const MARGIN = 6;
 /** The cost from which a view that is mostly invalid is the wrong one, and not the right one with a bad field. */
 const HOPELESS = 16;
@@ -46,7 +49,10 @@ const MAX_PAIRED = 8;
 const MAX_PAIRED_VALUES = 16;
 /** A second field is added only if it accounts for this many records. */
 const MIN_DISSENT_FOR_PAIR = 5;
-/** A field whose values repeat less is a key. */
+/**
+ * A field whose values repeat less is a key. Halving it changes the result for the test "may be data in the details,
+ * among 12 records".
+ */
 const MIN_RECORDS_PER_VALUE = 2;
 /** The share of the records that may read better as a view that the field does not choose. */
 const MAX_DISSENT_SHARE = 0.05;

@@ -30,6 +30,7 @@ export const costOf = ({ flaws, merits }: ViewScore): number => flaws - merits;
 
 // Points against a view. Only their order of size matters: one invalid value outweighs several oddities.
 const INVALID = 40;
+/** Halving it changes the result for Cobrix's test14. */
 export const BINARY_IN_TEXT = 20;
 const WRONG_LENGTH = 12;
 const DATA_IN_FILLER = 12;

@@ -21,7 +21,10 @@ export interface Selectors {
 const SLIGHT_FLAWS = 6;
 /** Another field this close in strength is mentioned. */
 const RIVAL_MARGIN = 3;
-/** A view that reads this share of the records best is the sample's only type. */
+/**
+ * A view that reads this share of the records best is the sample's only type. Doubling it changes the result for the
+ * test "a sample of one type".
+ */
 const NEARLY_ALL = 0.95;
 
 /** Finds the field whose value says which REDEFINES view or 01 level a record has. Any `when` given is ignored. */
@@ -49,7 +52,10 @@ export function findSelectors(records: Buffer[], rules: DecodeRules): Selectors 
   return found;
 }
 
-/** With fewer records, any field may tell the views apart by chance. */
+/**
+ * With fewer records, any field may tell the views apart by chance. Doubling it changes the result for the test "may
+ * be data in the details, among 12 records".
+ */
 const FEW = 8;
 
 interface Search {

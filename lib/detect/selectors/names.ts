@@ -7,7 +7,10 @@ export const TYPE_NAME_POINTS = 6;
 const CODE_NAME_POINTS = 2;
 /** For a field whose values the copybook names. */
 const LEVEL_88_POINTS = 3;
-/** Two letters abbreviate too many words. */
+/**
+ * Two letters abbreviate too many words. Doubling it changes the result for the test "level 88s tell them apart, and
+ * speak for views with no sample".
+ */
 const MIN_ABBREVIATION = 3;
 
 /** The level 88s of a field that are named after one of the views, as IS-TRANSFER is after TRANSFER-DETAIL. */

@@ -32,7 +32,10 @@ export interface FormatCandidate {
 export const MARGIN = 0.03;
 /** So many descriptors or line ends in a row are no accident. */
 const CONVINCING = 8;
-/** Sensing runs before the JIT warms up, so each judged record costs a small conversion real time. */
+/**
+ * Sensing runs before the JIT warms up, so each judged record costs a small conversion real time. Halving it changes
+ * the result for CardDemo's IMS unload.
+ */
 const JUDGED = 20;
 /** With this many times more EBCDIC text than ASCII, ASCII is not tried. */
 const EBCDIC_LEAD = 4;

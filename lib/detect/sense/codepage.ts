@@ -44,7 +44,10 @@ const MAX_SHIFT_RUNS = 200;
 const LOWER_CASE_BYTES = 8192;
 /** Less than one letter: it only orders 930 and 939, whose double bytes are the same. */
 const TIE_BREAK = 0.01;
-/** Mixed pages with this share of the best score are named with it. */
+/**
+ * Mixed pages with this share of the best score are named with it. Doubling it changes the result for the test "text
+ * in code page 933 is read as 037 with a warning".
+ */
 const SHIFT_TIE = 0.95;
 /** Enough double-byte text for a reader to recognise. */
 const EXAMPLE_CHARACTERS = 8;
@@ -52,13 +55,25 @@ const EXAMPLE_CHARACTERS = 8;
 const MAX_WORDS = 400;
 /** How far past a word the dot of an e-mail address is looked for. */
 const DOMAIN_BYTES = 40;
-/** Shorter words read well in too many pages. */
+/**
+ * Shorter words read well in too many pages. Doubling it changes the result for the test "text in code page 1025 is
+ * read as 037 with a warning".
+ */
 const MIN_WORD_BYTES = 3;
-/** Pages whose words score this share of the best are named with it. */
+/**
+ * Pages whose words score this share of the best are named with it. Doubling it changes the result for the test "text
+ * in code page 1025 is read as 037 with a warning".
+ */
 const WORD_TIE = 0.85;
-/** Fewer different words with $, # or @ inside them are codes, and not national letters. */
+/**
+ * Fewer different words with $, # or @ inside them are codes, and not national letters. Doubling it changes the result
+ * for the test "text in code page 277 is read as 037 with a warning".
+ */
 const MIN_SIGNED_WORDS = 3;
-/** No Latin word is more accented than this. */
+/**
+ * No Latin word is more accented than this. Halving it changes the result for the test "text in code page 297 is read
+ * as 037 with a warning".
+ */
 const MAX_ACCENTED_SHARE = 0.6;
 /** A word with a rare letter still counts for this much less, at worst. */
 const MAX_RARITY_PENALTY = 0.3;

@@ -24,13 +24,22 @@ const FULL_SEARCH_BYTES = 32768;
 const SEARCHED_RECORDS = 8;
 /** The layout's length is wrong if the bytes repeat there with under this share of another length's strength. */
 const WEAK_OWN_RISE = 0.3;
-/** A divisor of the layout's length must repeat this strongly to be the true length. */
+/**
+ * A divisor of the layout's length must repeat this strongly to be the true length. Doubling it changes the result for
+ * the test "a misfit that would pass silently is a warning".
+ */
 const MIN_DIVISOR_RISE = 0.3;
-/** It must also repeat nearly as well as the whole length, or it is a pattern within the record. */
+/**
+ * It must also repeat nearly as well as the whole length, or it is a pattern within the record. Doubling it changes
+ * the result for the test "a misfit that would pass silently is a warning".
+ */
 const DIVISOR_RISE_SHARE = 0.85;
 /** An array over this fraction of the record gives it a period of its own. */
 const LARGE_ARRAY_DIVISOR = 4;
-/** A layout with fewer fields says nothing of what repeats inside them. */
+/**
+ * A layout with fewer fields says nothing of what repeats inside them. Doubling it changes the result for the test "a
+ * misfit that would pass silently is a warning".
+ */
 const MIN_FIELDS = 3;
 /** Bounds the time spent on an EBCDIC page guess. */
 const PAGE_BYTES = 16 * 1024;

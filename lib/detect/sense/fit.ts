@@ -28,7 +28,10 @@ export interface SuspectField {
   at: number;
 }
 
-/** Up to this share of invalid records is bad data. More is a bad copybook. */
+/**
+ * Up to this share of invalid records is bad data. More is a bad copybook. Halving it changes the result for Cobrix's
+ * test19.
+ */
 export const MAX_INVALID_SHARE = 0.2;
 const USUAL_RECORDS = 64;
 /** Wide records are judged in smaller numbers, to this many bytes for the usual count. */

@@ -33,7 +33,10 @@ const CYCLE_LIKENESS = 0.8;
 const CYCLE_PART_RISE = 1.5 * CLEAR;
 /** In a cycle, the shortest divisor with this share of the strongest one's rise wins. */
 const CYCLE_PART_SHARE = 0.7;
-/** Otherwise a divisor wins with this share of the best distance's rise. */
+/**
+ * Otherwise a divisor wins with this share of the best distance's rise. Doubling it changes the result for the test
+ * "when nothing frames, the error says what would".
+ */
 const DIVISOR_SHARE = 0.55;
 /** Once a length divides the size, longer rivals than this are not worth their time. */
 const MAX_UNDIVIDING_LENGTH = 4096;

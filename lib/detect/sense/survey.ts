@@ -40,7 +40,10 @@ const MIN_UNBROKEN_CHAIN = 3;
 const FEW_LINES = 2;
 /** No z/OS record is this long, so such a line has only a chance line end. */
 const MAX_LINE_BYTES = 32768;
-/** ASCII lines with binary bytes are still lines if none is this many times the median. */
+/**
+ * ASCII lines with binary bytes are still lines if none is this many times the median. Halving it changes the result
+ * for the corpus's accounts/damaged-by-text-transfer.txt.
+ */
 const MAX_LINE_SPREAD = 1.5;
 /** With nothing to go by, suggested record lengths lie around this one. */
 const TYPICAL_LENGTH = 150;
