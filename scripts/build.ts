@@ -4,19 +4,21 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.js';
+import { writeNotices } from './notices.js';
 
 // Bundled CommonJS packages still call require() for Node's own modules.
 const banner = {
   js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
 };
-const shared = { bundle: true, format: 'esm', platform: 'node', banner, logLevel: 'warning' } as const;
+const shared = { bundle: true, format: 'esm', platform: 'node', banner, logLevel: 'warning', metafile: true } as const;
 
+// Any other package is bundled, and so is a devDependency unless the published types import it.
 const external = ['aws-cdk-lib', 'constructs', '@aws-sdk/*', 'tinypool', '@polyglot-sql/sdk', '@duckdb/*'];
 
 rmSync('dist', { recursive: true, force: true });
 buildKernels();
 
-await build({
+const library = await build({
   ...shared,
   target: 'node20',
   entryPoints: {
@@ -32,7 +34,7 @@ await build({
 
 // Start-up is most of a small conversion, and one CommonJS file loads in half the time of split modules.
 // Each command's code is still run only when that command asks for it.
-await build({
+const command = await build({
   ...shared,
   format: 'cjs',
   target: 'node20',
@@ -58,7 +60,7 @@ execFileSync(process.execPath, ['dist/ironlake.js', 'convert', 'examples/bank/ir
 rmSync(trial, { recursive: true });
 
 // Handlers are bundled here and not at synth, so that deploying needs neither Docker nor esbuild.
-await build({
+const handlers = await build({
   ...shared,
   target: 'node24',
   entryPoints: readdirSync('lambda').map((file) => ({
@@ -72,5 +74,6 @@ await build({
   outdir: 'dist/lambda',
 });
 
+writeNotices('dist/THIRD-PARTY-LICENSES.txt', [library.metafile, command.metafile, handlers.metafile]);
 execSync('npx tsc -p tsconfig.types.json', { stdio: 'inherit' });
 writeFileSync('dist/.built', '');

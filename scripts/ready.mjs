@@ -21,5 +21,12 @@ function run(command) {
 }
 
 // A checkout gives the lock file a new time, so allow npm's own write of it a moment's lead.
-if (changed('node_modules/.package-lock.json') + 5000 < changed('package-lock.json')) run('npm ci --include=dev');
-if (changed('dist/.built') < Math.max(...['bin', 'lib', 'lambda', 'scripts'].flatMap(changesIn))) run('npm run build');
+const isInstalled = changed('node_modules/.package-lock.json') + 5000 >= changed('package-lock.json');
+// npm runs `prepare` at the end of an install, which must not start another.
+if (!isInstalled && !process.argv.includes('--no-install')) run('npm ci --include=dev');
+
+const folders = ['bin', 'lib', 'lambda', 'scripts'];
+const files = ['package.json', 'package-lock.json', 'tsconfig.json', 'tsconfig.types.json'];
+// A folder's own time shows that a file has left it.
+const newest = Math.max(...[...files, ...folders].map(changed), ...folders.flatMap(changesIn));
+if (changed('dist/.built') < newest) run('npm run build');

@@ -1,6 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { installRequirements, PYSPARK, run, TOOLS, works } from '../../lib/local/spark-tools.js';
+import { canUseApt, DEBIAN_PACKAGES, isOnPath } from '../system-packages.mjs';
 
 export { hasJava, PYTHON } from '../../lib/local/spark-tools.js';
 
@@ -28,15 +29,18 @@ export function installLambdaNode(): boolean {
   return run('npm', ['install', '--prefix', NODE, '--no-audit', '--no-fund', 'node@24']) && installed();
 }
 
-/** Installs Debian packages unless `command` is already on the path. That takes apt-get and root. False when it cannot. */
-export function installDebian(command: string, ...packages: string[]): boolean {
-  const installed = (): boolean => works('sh', ['-c', 'command -v "$0"', command]);
-  if (installed()) return true;
-  if (process.getuid?.() !== 0 || !works('apt-get', ['--version'])) return false;
-  console.error(`installing ${packages.join(', ')} with apt-get`);
+/**
+ * Installs a Debian package unless `command` is already on the path. That takes apt-get and root. False when it cannot.
+ * It must be one of those that `npm test` announces.
+ */
+export function installDebian(command: string, name: keyof typeof DEBIAN_PACKAGES): boolean {
+  if (DEBIAN_PACKAGES[name] !== command) throw new Error(`add ${name} to scripts/system-packages.mjs, with ${command}`);
+  if (isOnPath(command)) return true;
+  if (!canUseApt()) return false;
+  console.error(`installing ${name} with apt-get`);
   const apt = (...args: string[]): boolean =>
     run('env', ['DEBIAN_FRONTEND=noninteractive', 'apt-get', '-qq', '-o', 'DPkg::Lock::Timeout=120', ...args]);
   // One unreachable source fails the update, though the others may have the packages.
   apt('update');
-  return apt('install', '--yes', '--no-install-recommends', ...packages) && installed();
+  return apt('install', '--yes', '--no-install-recommends', name) && isOnPath(command);
 }
