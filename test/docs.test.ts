@@ -3,7 +3,9 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { ironlake, scratch } from './support/cli.js';
 
-const PAGES = ['README.md', ...readdirSync('docs').flatMap((name) => (name.endsWith('.md') ? `docs/${name}` : []))];
+const PAGES = ['.', 'docs'].flatMap((folder) =>
+  readdirSync(folder).flatMap((name) => (name.endsWith('.md') ? join(folder, name) : [])),
+);
 const matching = (page, pattern) =>
   [
     ...readFileSync(page, 'utf8')
