@@ -1,18 +1,34 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { corpus, hasCorpus } from '../../support/corpus.js';
 import { hasPostgres, startPostgres } from '../../support/postgres.js';
 import { hasSpark, sparkSession } from '../../support/spark.js';
 import { testLake } from './lake.js';
 
-describe.runIf(hasSpark() && hasPostgres() && hasCorpus())('a PostgreSQL source', () => {
+// Made-up rows, in each of the common types, with nulls, accents and amounts that no float holds.
+const SHOP = `
+  CREATE TABLE buyer (buyer_id int PRIMARY KEY, name varchar(40) NOT NULL, town text, joined date);
+  INSERT INTO buyer SELECT n, 'Zoë Ørsted ' || n, nullif('Town ' || n % 5, 'Town 0'), date '2020-02-29' + n
+    FROM generate_series(1, 50) n;
+  CREATE TABLE item (item_id int PRIMARY KEY, name varchar(60) NOT NULL, maker varchar(30), serial bigint);
+  INSERT INTO item SELECT n, repeat('é', n % 20) || n, nullif('M' || n % 3, 'M0'), 9007199254740992 + n
+    FROM generate_series(1, 1000) n;
+  CREATE TABLE invoice (invoice_id int PRIMARY KEY, buyer_id int REFERENCES buyer, invoice_date timestamp, total numeric(10, 2));
+  INSERT INTO invoice SELECT n, n % 50 + 1, timestamp '2021-01-01' + n * interval '77 hours', n * 0.07
+    FROM generate_series(1, 400) n;
+  CREATE TABLE invoice_line (invoice_id int, line smallint, price numeric(20, 2), quantity int, PRIMARY KEY (invoice_id, line));
+  INSERT INTO invoice_line SELECT n, line, 10000000000000000.01 + n, line
+    FROM generate_series(1, 400) n, generate_series(1, 5) line;
+  CREATE TABLE refund (refund_id int PRIMARY KEY);`;
+
+describe.runIf(hasSpark() && hasPostgres())('a PostgreSQL source', () => {
   let spark: ReturnType<typeof sparkSession>;
   let server: Awaited<ReturnType<typeof startPostgres>>;
   beforeAll(async () => {
     spark = sparkSession();
     server = await startPostgres();
-    server.psql('postgres', { file: corpus('ddl/postgres/Chinook_PostgreSql.sql') });
+    server.psql('postgres', 'CREATE DATABASE shop');
+    server.psql('shop', SHOP);
   });
   afterAll(() => {
     server.stop();
@@ -20,44 +36,45 @@ describe.runIf(hasSpark() && hasPostgres() && hasCorpus())('a PostgreSQL source'
   });
 
   const project = (tables) => `sources: {shop: {engine: postgres, secret: shop, tables: ${JSON.stringify(tables)}}}`;
-  const rules = (changed = {}) => {
+  const access = (changed = {}) => {
     const { port, user: username, password } = server;
-    const secret = { host: '127.0.0.1', port, dbname: 'chinook', username, password, ...changed };
+    const secret = { host: '127.0.0.1', port, dbname: 'shop', username, password, ...changed };
     return { sources: ['shop'], environment: { IRONLAKE_SECRET_SHOP: JSON.stringify(secret) } };
   };
   const inPostgres = (sql) =>
     server
-      .psql('chinook', sql)
+      .psql('shop', sql)
       .trimEnd()
       .split('\n')
       .map((line) => line.split('|'));
 
-  it('brings all of Chinook, with exact totals', async () => {
+  it('brings every table, with exact totals', async () => {
     const names = inPostgres("SELECT tablename FROM pg_tables WHERE schemaname = 'public'").flat();
-    expect(names).toHaveLength(11);
+    expect(names).toHaveLength(5);
     const lake = testLake(spark);
     const tables = Object.fromEntries(names.map((table) => [table, { table }]));
-    expect((await lake.run(project(tables), rules())).problems).toEqual([]);
+    expect((await lake.run(project(tables), access())).problems).toEqual([]);
     const facts = (prefix) =>
       `SELECT ${[
         ...names.map((name) => `(SELECT count(*) FROM ${prefix}${name})`),
+        `(SELECT min(name) || max(joined) || count(town) FROM ${prefix}buyer)`,
         `(SELECT sum(total) FROM ${prefix}invoice)`,
         `(SELECT max(invoice_date) FROM ${prefix}invoice)`,
-        `(SELECT sum(unit_price * quantity) FROM ${prefix}invoice_line)`,
-        `(SELECT sum(bytes) + sum(length(name)) + count(composer) FROM ${prefix}track)`,
+        `(SELECT sum(price * quantity) FROM ${prefix}invoice_line)`,
+        `(SELECT sum(serial) + sum(length(name)) + count(maker) FROM ${prefix}item)`,
       ]}`;
     const found = await lake.sql(facts('bronze_'));
     expect(found).toEqual(inPostgres(facts('')));
-    expect(found[0]).toContain('2328.60');
+    expect(found[0]).toContain('5614.00');
     expect(
-      await lake.sql('SELECT DISTINCT _source_system, _source_table, _loaded_at <= now() FROM bronze_track'),
-    ).toEqual([['shop', 'track', 'true']]);
+      await lake.sql('SELECT DISTINCT _source_system, _source_table, _loaded_at <= now() FROM bronze_item'),
+    ).toEqual([['shop', 'item', 'true']]);
   });
 
   it('loses nothing to equal timestamps, a late commit or a run killed before its watermark', async () => {
     const at = (time) => `changed = '2025-01-01 ${time}'`;
     server.psql(
-      'chinook',
+      'shop',
       `CREATE TABLE sale AS SELECT *, invoice_date - interval '9 years' AS changed FROM invoice;
        ALTER TABLE sale ADD PRIMARY KEY (invoice_id);
        UPDATE sale SET ${at('12:00')} WHERE invoice_id = 1;
@@ -66,31 +83,31 @@ describe.runIf(hasSpark() && hasPostgres() && hasCorpus())('a PostgreSQL source'
     );
     const yaml = project({
       sale: { table: 'public.sale', watermark: 'changed', deletes: true },
-      rules: { table: 'reading', watermark: 'changed' },
+      reading: { table: 'reading', watermark: 'changed' },
     });
-    const late = spawn(...server.client('chinook'));
+    const late = spawn(...server.client('shop'));
     late.stdin.write(`BEGIN; UPDATE sale SET total = 7.77, ${at('11:55')} WHERE invoice_id = 2; SELECT 1;\n`);
     await once(late.stdout, 'data');
     const lake = testLake(spark);
-    expect((await lake.run(yaml, rules())).printed).toContain('bronze sale: 412 rows read\n');
+    expect((await lake.run(yaml, access())).printed).toContain('bronze sale: 400 rows read\n');
 
     late.stdin.end('COMMIT;\n');
     await once(late, 'exit');
     server.psql(
-      'chinook',
+      'shop',
       `UPDATE sale SET total = 8.88, ${at('12:00')} WHERE invoice_id = 3;
        UPDATE sale SET total = 9.99, ${at('15:00')} WHERE invoice_id = 4;
        DELETE FROM sale WHERE invoice_id = 5;`,
     );
-    const doomed = sparkSession().job(yaml, lake.places, { ...rules(), die_before_watermark: true });
+    const doomed = sparkSession().job(yaml, lake.places, { ...access(), die_before_watermark: true });
     await expect(doomed).rejects.toThrow('SIGKILL');
     expect(await lake.sql('SELECT total FROM bronze_sale WHERE invoice_id = 4')).toEqual([['9.99']]);
 
     server.psql(
-      'chinook',
+      'shop',
       `INSERT INTO sale (invoice_id, total, changed) VALUES (500, 1.01, '2025-01-01 13:00'), (501, 2.02, NULL)`,
     );
-    const { problems, printed } = await lake.run(yaml, rules());
+    const { problems, printed } = await lake.run(yaml, access());
     expect(problems).toEqual([]);
     expect(printed).toContain('bronze sale: 7 rows read since 2025-01-01 11:45:00');
     for (const rows of [
@@ -103,14 +120,14 @@ describe.runIf(hasSpark() && hasPostgres() && hasCorpus())('a PostgreSQL source'
 
   it('keeps awkward names and values exact', async () => {
     server.psql(
-      'chinook',
+      'shop',
       `CREATE TABLE "o'dd ""T" ("a""; b" int2 PRIMARY KEY, wide numeric, old date, zoned timestamptz, raw bytea,
          list int[], pad char(4), yes bool, tiny float8);
        INSERT INTO "o'dd ""T" VALUES (1, 1e40 + 0.5, '1582-10-10', '2024-03-31 02:30:00.000001+05:30', '\\x41ff',
          '{1,NULL}', 'x', true, 1e-300)`,
     );
     const lake = testLake(spark);
-    expect((await lake.run(project({ odd: { table: `"o'dd ""T"` } }), rules())).problems).toEqual([]);
+    expect((await lake.run(project({ odd: { table: `"o'dd ""T"` } }), access())).problems).toEqual([]);
     expect(await lake.sql('SELECT `a"; b`, wide, old, zoned, hex(raw), list, pad, yes, tiny FROM bronze_odd')).toEqual([
       [
         '1',
@@ -127,18 +144,18 @@ describe.runIf(hasSpark() && hasPostgres() && hasCorpus())('a PostgreSQL source'
   });
 
   it('gives each failure its remedy, and never the password', async () => {
-    server.psql('chinook', "CREATE TABLE endless AS SELECT 'infinity'::timestamp AS until");
+    server.psql('shop', "CREATE TABLE endless AS SELECT 'infinity'::timestamp AS until");
     const lake = testLake(spark);
     const failure = async (table, secret = {}, engine = 'postgres') =>
-      (await lake.run(project({ t: { table } }).replace('postgres', engine), rules(secret))).problems.join();
-    const refused = await failure('track', { password: 'not-the-one' });
+      (await lake.run(project({ t: { table } }).replace('postgres', engine), access(secret))).problems.join();
+    const refused = await failure('item', { password: 'not-the-one' });
     expect(refused).toMatch(/authentication failed.*\n {2}Check the username and password/);
     expect(refused).not.toContain('not-the-one');
-    expect(await failure('track', { dbname: 'none' })).toContain("Check the database's name");
+    expect(await failure('item', { dbname: 'none' })).toContain("Check the database's name");
     expect(await failure('Nowhere')).toContain('Name it as schema.table');
-    expect(await failure('track', {}, 'db2')).toContain("Give the driver's jar");
+    expect(await failure('item', {}, 'db2')).toContain("Give the driver's jar");
     expect(await failure('endless')).toMatch(/until holds infinity, which is no timestamp_ntz\n {2}Read the column as/);
     server.stop();
-    expect(await failure('track')).toContain("Check the secret's host and port");
+    expect(await failure('item')).toContain("Check the secret's host and port");
   });
 });
