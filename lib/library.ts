@@ -3,17 +3,16 @@ import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import { parseCopybook as parse } from './layouts/copybook/index.js';
 import { convertChunk } from './load/chunk.js';
-import { commit } from './load/commit.js';
+import { commit, errorOf } from './load/commit.js';
 import type { DatasetManifest, Span } from './load/model.js';
 import { planLoad } from './load/plan.js';
 import { convertDatasets, findSpans } from './local/convert.js';
 import { FileStore } from './local/file-store.js';
 import { openPool } from './local/pool.js';
 import { type LayoutReport, reportLayout } from './model/layout-report.js';
-import { IronlakeError, UsageError } from './model/problem.js';
-import type { Store } from './model/store.js';
+import { UsageError } from './model/problem.js';
 import type { LogicalType } from './model/types.js';
-import { mapPaths, nameFromFile, type Options, readDataset } from './options/options.js';
+import { checkedOptions, mapPaths, nameFromFile, type Options } from './options/options.js';
 import { type Cell, parseRow } from './reference/row.js';
 
 /** The keys of a dataset in `ironlake.yaml`. */
@@ -45,8 +44,7 @@ export function parseCopybook(
 
 function datasetOf(options: DatasetOptions): Options {
   const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
-  const dataset = readDataset({ name: nameFromFile(String(options.data)), ...given }, String);
-  if ('cause' in dataset) throw new UsageError(`${dataset.cause}\n  ${dataset.remedy}`);
+  const dataset = checkedOptions({ name: nameFromFile(String(options.data)), ...given });
   return mapPaths(dataset, (path) => resolve(path));
 }
 
@@ -60,30 +58,35 @@ export async function convert({
   const [result] = (await convertDatasets([datasetOf(options)], { out, threads, maskKey })).datasets as [
     DatasetManifest,
   ];
-  if (result.error) throw new IronlakeError(result.error);
+  if (result.error) throw errorOf(result);
   return result;
 }
 
-type Reading = DatasetOptions & {
+type ReadOptions = DatasetOptions & {
   maskKey?: string;
   onReject?(reject: Reject): void;
   onWarning?(message: string): void;
 };
 
 /** A file's rows, decoded as they are asked for. Decimals, dates and timestamps are strings, and 64-bit integers bigints. */
-export async function* readRows(reading: Reading): AsyncGenerator<Row, void> {
+export async function* readRows(given: ReadOptions): AsyncGenerator<Row, void> {
   const {
     maskKey = process.env.IRONLAKE_MASK_KEY,
     onReject,
     onWarning = (message) => process.emitWarning(message, 'IronlakeWarning'),
     ...options
-  } = reading;
+  } = given;
   const source = new FileStore('.');
-  const plan = await planLoad({ ...datasetOf(options), format: 'jsonl', chunkSize: undefined }, source, {
+  const planned = await planLoad({ ...datasetOf(options), format: 'jsonl', chunkSize: undefined }, source, {
     chunkSize: 2 ** 50,
   });
-  if (plan.dataset.split) throw new UsageError('readRows gives one table\n  Leave out `split`, or name a `table`.');
-  const [span] = await findSpans(plan, await openPool(1, () => {}), 1);
+  if (planned.dataset.split)
+    throw new UsageError({
+      code: 'option',
+      cause: 'readRows gives one table',
+      remedy: 'Leave out `split`, or name a `table`.',
+    });
+  const { plan, spans } = await findSpans(planned, await openPool(1, () => {}), 1);
 
   let wanted = (): void => {};
   const pieces = new Readable({ objectMode: true, highWaterMark: 1, read: () => wanted() });
@@ -93,23 +96,23 @@ export async function* readRows(reading: Reading): AsyncGenerator<Row, void> {
     else if (!pieces.push(linesIn(bytes)) && !pieces.destroyed) await new Promise<void>((resume) => (wanted = resume));
     if (pieces.destroyed) throw new Error('the reader has stopped');
   };
-  const target: Store = Object.assign(new FileStore('.'), {
+  const target = {
     create: (key: string) => ({
       write: (bytes: Uint8Array) => write(key, bytes),
       finish: async () => {},
       abort: async () => {},
     }),
-  });
-  const done = convertChunk(plan, span as Span, { source, target, prefix: '', maskKey }).then((receipt) =>
+  };
+  const done = convertChunk(plan, spans[0] as Span, { source, target, prefix: '', maskKey }).then((receipt) =>
     commit(plan, [receipt], new Date()),
   );
   const ended = done.finally(() => pieces.push(null)).catch(() => {});
   try {
     const type: LogicalType = { kind: 'struct', fields: plan.tables[0]?.schema ?? [] };
     for await (const lines of pieces) for (const line of lines) yield typed(parseRow(line), type) as Row;
-    const { error, warnings = [] } = await done;
-    if (error) throw new IronlakeError(error);
-    for (const warning of warnings) onWarning(warning);
+    const result = await done;
+    if (result.error) throw errorOf(result);
+    for (const warning of result.warnings ?? []) onWarning(warning);
   } finally {
     pieces.destroy();
     wanted();

@@ -73,7 +73,12 @@ def listed(lake: Lake, origin: Json, snapshot: bool) -> list[Load]:
         ]
     dataset = dataset_in(lake, origin, origin["manifest"])
     file = "" if snapshot else posixpath.basename(dataset["source"]["path"].replace("\\", "/"))
-    options = {key: value for key, value in dataset["options"].items() if key != "chunkSize"}
+    unhashed = origin.get("unhashed", {"always": ["chunkSize"], "at": {}})
+    options = {
+        key: value
+        for key, value in dataset["options"].items()
+        if key not in unhashed["always"] and value != unhashed["at"].get(key)
+    }
     content = [dataset["source"]["checksum"], dataset["source"]["size"], dataset["totals"], options]
     digest = hashlib.sha256(json.dumps([*content, dataset.get("schema"), dataset.get("maskKeyId")]).encode())
     return [Load(digest.hexdigest()[:16], file, partial(read_load, lake, origin, origin["manifest"]))]

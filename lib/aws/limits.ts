@@ -1,4 +1,5 @@
 import { MAX_CHUNK_SIZE } from '../cloud-contract.js';
+import type { ContainerName } from '../input/containers/index.js';
 import type { Plan } from '../load/model.js';
 import { IronlakeError, printable } from '../model/problem.js';
 
@@ -9,7 +10,10 @@ const FEW_CHUNKS = 1000;
 const SMALL_CHUNK = 16 * 2 ** 20;
 
 /** What one function gets through in its fifteen minutes, at about 10 MB/s and with gzip expanding eightfold. */
-const UNSPLIT_GIB = { gzip: 1, plain: 8 };
+const UNSPLIT: Record<ContainerName, { gibibytes: number; kind: string; remedy: string }> = {
+  gzip: { gibibytes: 1, kind: 'a gzip file', remedy: 'Upload it uncompressed' },
+  none: { gibibytes: 8, kind: "a file with Cobrix's segment ids", remedy: 'Use `split` and `parent` instead' },
+};
 
 /** The nearest chunk size to the wanted one that suits AWS. */
 export function boundedChunkSize(wanted: number, fileSize: number): number {
@@ -18,12 +22,8 @@ export function boundedChunkSize(wanted: number, fileSize: number): number {
 }
 
 export function checkUnsplitSize({ splittable, dataset, source }: Plan): void {
-  const gzip = dataset.compression === 'gzip';
-  const most = UNSPLIT_GIB[gzip ? 'gzip' : 'plain'];
+  const { gibibytes: most, kind, remedy } = UNSPLIT[dataset.compression];
   if (splittable || source.size <= most * 2 ** 30) return;
-  const [kind, remedy] = gzip
-    ? ['a gzip file', 'Upload it uncompressed']
-    : ["a file with Cobrix's segment ids", 'Use `split` and `parent` instead'];
   throw new IronlakeError({
     code: 'limit',
     where: printable(source.key),

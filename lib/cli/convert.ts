@@ -2,7 +2,9 @@ import { join, resolve } from 'node:path';
 import { type DatasetManifest, MANIFEST_FILE } from '../load/model.js';
 import { convertDatasets } from '../local/convert.js';
 import { UsageError } from '../model/problem.js';
-import { mapPaths, nameFromFile, type Options, overlay } from '../options/options.js';
+import { LAYOUT_KEYS, mapPaths, nameFromFile, type Options } from '../options/options.js';
+import { overlay } from '../options/overlay.js';
+import { flagOf } from '../options/table.js';
 import { datasetFromFlags, type Flags } from './dataset-flags.js';
 import { complain, count, ProgressBar, size, table } from './terminal.js';
 
@@ -33,12 +35,22 @@ export async function convert(
 
 /** Flags given with a project override the same key of every dataset, and add to its masks. */
 async function projectDatasets(file: string, flags: Flags): Promise<Options[]> {
-  const own = ['name', 'copybook', 'ddl', 'loadCard', 'table'].find((key) => key in flags);
-  if (own) throw new UsageError(`--${own} is for a single data file.\n  In a project each dataset has its own ${own}.`);
+  const own = ['name', ...LAYOUT_KEYS, 'loadCard', 'table'].find((key) => key in flags);
+  if (own)
+    throw new UsageError({
+      code: 'option',
+      cause: `${flagOf(own)} is for a single data file`,
+      remedy: `In a project each dataset has its own ${own}.`,
+    });
   // The YAML parser is a good part of the start-up time of a small conversion.
   const { readProject } = await import('../local/project-file.js');
   const { datasets } = readProject(file);
-  if (datasets.length === 0) throw new UsageError(`${file} has no datasets\n  \`ironlake spark\` reads its sources.`);
+  if (datasets.length === 0)
+    throw new UsageError({
+      code: 'project',
+      cause: `${file} has no datasets`,
+      remedy: '`ironlake spark` reads its sources.',
+    });
   return datasets.map((dataset) => datasetFromFlags(overlay(dataset, flags)));
 }
 

@@ -1,19 +1,19 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import * as z from 'zod';
-import { UsageError } from '../model/problem.js';
-import { datasetSchema, FLAGS, type FlagInfo, type Options, readDataset } from '../options/options.js';
+import { checkedOptions, type Options } from '../options/options.js';
+import { type CommandName, defaultOf, flagOf, GROUPS, type OptionInfo, optionEntries } from '../options/table.js';
 
 export type Flags = Record<string, unknown>;
 
-/** Adds a flag for each option of a dataset, or for those named. */
-export function addDatasetFlags(command: Command, keys: string[] = Object.keys(datasetSchema.shape)): Command {
-  for (const key of keys) {
-    const schema = datasetSchema.shape[key as keyof Options];
-    const info = FLAGS.get(schema);
-    if (!info) continue;
-    const preset = schema instanceof z.ZodDefault && info.value ? ` (default: ${schema.def.defaultValue})` : '';
+/** Adds the flags of the options that a command takes, under their groups' headings. `convert` takes them all. */
+export function addDatasetFlags(command: Command): Command {
+  const name = command.name();
+  for (const [key, info] of optionEntries) {
+    if (info.keyOnly || (name !== 'convert' && !info.commands?.includes(name as CommandName))) continue;
+    const preset = info.value && defaultOf(info) !== undefined ? ` (default: ${defaultOf(info)})` : '';
     const flags = info.value ? `${flagOf(key)} <${info.value}>` : flagOf(key);
-    const option = new Option(flags, info.help + (info.repeat ? '; repeatable' : preset));
+    const option = new Option(flags, info.help + (info.repeat ? '; repeatable' : preset)).helpGroup(
+      `${GROUPS[info.group]}:`,
+    );
     // Commander would take --no-date for the opposite of --date.
     option.negate = false;
     command.addOption(info.repeat ? option.argParser((value, earlier) => collect(info, value, earlier)) : option);
@@ -21,11 +21,8 @@ export function addDatasetFlags(command: Command, keys: string[] = Object.keys(d
   return command;
 }
 
-export function datasetFromFlags(flags: Flags): Options {
-  const dataset = readDataset(flags, flagOf);
-  if ('cause' in dataset) throw new UsageError(`${dataset.cause}\n  ${dataset.remedy}`);
-  return dataset;
-}
+export const datasetFromFlags = (flags: Flags, needs?: { needsLayout: boolean }): Options =>
+  checkedOptions(flags, flagOf, needs);
 
 /** Collects a repeatable `KEY=VALUE` flag that is not an option of a dataset. */
 export const pairs =
@@ -33,11 +30,11 @@ export const pairs =
   (value: string, earlier: unknown): unknown =>
     collect({ repeat: '=', value: form }, value, earlier);
 
-function flagOf(key: string): string {
-  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
-}
-
-function collect({ repeat, value: form }: Omit<FlagInfo, 'help'>, value: string, earlier: unknown): unknown {
+function collect(
+  { repeat, value: form }: Pick<OptionInfo, 'repeat' | 'value'>,
+  value: string,
+  earlier: unknown,
+): unknown {
   if (repeat === 'list') return [...((earlier as string[] | undefined) ?? []), value];
   const at = value.indexOf(repeat as string);
   if (at < 1) throw new InvalidArgumentError(`Write it as ${form}.`);

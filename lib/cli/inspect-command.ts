@@ -1,5 +1,6 @@
 import { flagsOf } from '../detect/sense/framings.js';
-import { datasetSchema, FLAGS, type Options } from '../options/options.js';
+import type { Options } from '../options/options.js';
+import { OPTIONS, type OptionKey } from '../options/table.js';
 import type { Flags } from './dataset-flags.js';
 
 /** A `convert` command with the flags that were given and the options that were found, for a POSIX shell. */
@@ -26,7 +27,7 @@ function spell(key: string, value: unknown): string[] {
   const flag = `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
   if (value === undefined) return [];
   if (value === true) return [flag];
-  const separator = FLAGS.get(datasetSchema.shape[key as keyof Options])?.repeat === ':' ? ': ' : '=';
+  const separator = OPTIONS[key as OptionKey]?.repeat === ':' ? ': ' : '=';
   const isMapping = typeof value === 'object' && !Array.isArray(value);
   const values = isMapping ? Object.entries(value as object).map((pair) => pair.join(separator)) : [value].flat();
   return values.map((one) => `${flag} ${quoted(String(one))}`);

@@ -6,7 +6,8 @@ import { describeFraming } from '../detect/sense/framings.js';
 import { trialOf } from '../detect/sense/values.js';
 import { hex } from '../engine/batch/explain.js';
 import type { FieldValue } from '../engine/batch/trial.js';
-import type { Sample } from '../input/sample.js';
+import { CONTAINERS } from '../input/containers/index.js';
+import type { FileSample } from '../input/take-sample.js';
 import { maxLength } from '../model/layout.js';
 import { describe, printable } from '../model/problem.js';
 import { traitsOf } from '../model/storages.js';
@@ -21,12 +22,7 @@ const DUMP_ROWS = 12;
 const DUMP_WIDTH = 16;
 
 /** An inspection as a person reads it: the bytes first, so that the verdict is what stays on the screen. */
-export function reportOf(
-  inspection: Inspection,
-  sample: Sample & { gzip: boolean },
-  counted?: Count,
-  command?: string,
-): string {
+export function reportOf(inspection: Inspection, sample: FileSample, counted?: Count, command?: string): string {
   const { dataset, findings, read } = inspection;
   const when = Object.entries(dataset.when ?? {}).map(([view, condition]) => `  ${view}: ${condition}`);
   const sections = [
@@ -40,13 +36,10 @@ export function reportOf(
   return `${lines.join('\n\n')}\n`;
 }
 
-function summaryOf(
-  { dataset, evidence, page, fits, read }: Inspection,
-  sample: Sample & { gzip: boolean },
-  counted?: Count,
-): string {
+function summaryOf({ dataset, evidence, page, fits, read }: Inspection, sample: FileSample, counted?: Count): string {
+  const { opened } = CONTAINERS[sample.container];
   const size =
-    sample.size === undefined ? 'gzip' : `${count(sample.size)} bytes${sample.gzip ? ' once gunzipped' : ''}`;
+    sample.size === undefined ? sample.container : `${count(sample.size)} bytes${opened ? ` once ${opened}` : ''}`;
   const rows = [
     ['file', `${sample.file}, ${size}`],
     [

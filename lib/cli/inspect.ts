@@ -4,10 +4,11 @@ import { describeGuess } from '../detect/sense/codepage.js';
 import { type Framing, strideOf } from '../input/records/framing.js';
 import type { Sample } from '../input/sample.js';
 import { takeSample } from '../input/take-sample.js';
-import { loadLayout, withStated } from '../layouts/index.js';
+import { loadLayout } from '../layouts/index.js';
+import { settleByLayout } from '../load/settle.js';
 import { FileStore } from '../local/file-store.js';
 import { describe } from '../model/problem.js';
-import type { Options } from '../options/options.js';
+import { LAYOUT_KEYS, type Options } from '../options/options.js';
 import { datasetFromFlags, type Flags } from './dataset-flags.js';
 import { convertCommand } from './inspect-command.js';
 import { reportOf } from './inspect-report.js';
@@ -18,12 +19,11 @@ const COUNTED_BYTES = 16 * 1024 * 1024;
 /** `ironlake inspect`: what a file is, and whether a copybook fits it. */
 export async function inspect(data: string, { json, ...flags }: Flags & { json?: boolean }): Promise<number> {
   const store = new FileStore(process.cwd());
-  // A dataset must name a copybook, but this one's is not read unless it was given.
-  const described = flags.copybook !== undefined || flags.ddl !== undefined;
-  const typed = datasetFromFlags({ name: 'data', data, ...(!described && { copybook: 'COPYBOOK' }), ...flags });
+  const described = LAYOUT_KEYS.some((key) => flags[key] !== undefined);
+  const typed = datasetFromFlags({ name: 'data', data, ...flags }, { needsLayout: false });
   const sample = await takeSample(typed, store);
   const loaded = described ? (await loadLayout(typed, store)).layout : undefined;
-  const given = loaded ? withStated(typed, loaded) : typed;
+  const given = loaded ? settleByLayout(typed, loaded) : typed;
   // A delimited file has no places that a layout could fit or miss.
   const layout = loaded?.delimiters ? undefined : loaded;
   const inspection = inspectSample(sample, given, layout);

@@ -6,26 +6,6 @@ import { VERSION } from '../version.js';
 import { addDatasetFlags, pairs } from './dataset-flags.js';
 import { complain } from './terminal.js';
 
-/** The options that bear on finding records and reading their values. */
-const READING_KEYS = [
-  ...['copybook', 'copyPath', 'decimalComma', 'recordFormat', 'recordLength', 'lineEnd', 'blockDescriptors'],
-  ...['descriptorOrder', 'descriptorInclusive', 'lengthField', 'lengthAdjust', 'compression', 'filePrefix'],
-  ...['fileSuffix', 'recordPrefix', 'recordSuffix', 'codepage', 'fieldCodepage', 'floats', 'littleEndian', 'when'],
-  ...['only', 'date', 'noDate', 'centuryWindow', 'skipHeader', 'skipTrailer', 'reserveMax', 'cobrix'],
-  ...['ddl', 'loadCard', 'unload', 'table', 'type', 'packedDate', 'lobLength'],
-];
-
-/** The options that bear on a copybook's columns. */
-const SHAPING_KEYS = [
-  ...['name', 'format', 'copyPath', 'decimalComma', 'fieldCodepage', 'floats', 'when', 'split', 'parent', 'date'],
-  ...['centuryWindow', 'mask', 'types', 'flatten', 'cobrix'],
-];
-
-/** The options that bear on writing records. */
-const WRITING_KEYS = READING_KEYS.filter(
-  (key) => !/^(compression|only|skip.*|cobrix|ddl|loadCard|unload|table|type|packedDate|lobLength)$/.test(key),
-);
-
 /** Runs the command line and gives the exit status. Each command loads its own code, and no other's. */
 export async function main(args: string[]): Promise<number> {
   let status = 0;
@@ -52,7 +32,7 @@ export async function main(args: string[]): Promise<number> {
     });
 
   const layout = command('layout <copybook>', "show a copybook's offsets, lengths and types", 'layout ACCOUNT.cpy');
-  addDatasetFlags(layout, ['copyPath', 'decimalComma'])
+  addDatasetFlags(layout)
     .option('--json', 'print JSON')
     .action(async (copybook, flags) => {
       status = await (await import('./layout.js')).layout(copybook, flags);
@@ -74,7 +54,7 @@ export async function main(args: string[]): Promise<number> {
     'inspect ACCOUNTS.dat',
     'inspect ACCOUNTS.dat --copybook ACCOUNT.cpy',
   );
-  addDatasetFlags(inspect, READING_KEYS)
+  addDatasetFlags(inspect)
     .option('--json', 'print JSON')
     .action(async (data, flags) => {
       status = await (await import('./inspect.js')).inspect(data, flags);
@@ -98,7 +78,7 @@ export async function main(args: string[]): Promise<number> {
     .option('--extended-types', "from YTsaurus to Spark, use SPYT's own types")
     .option('--string-to-utf8', 'to YTsaurus, write text as utf8')
     .option('--location <URL>', 'to Glue, the folder that holds a folder for each table');
-  addDatasetFlags(schema, SHAPING_KEYS).action(async (file, flags) => {
+  addDatasetFlags(schema).action(async (file, flags) => {
     status = await (await import('./schema.js')).schema(file, flags);
   });
 
@@ -118,7 +98,7 @@ export async function main(args: string[]): Promise<number> {
     'write JSON Lines as mainframe records',
     'encode rows.jsonl --copybook ACCOUNT.cpy --out ACCOUNTS.dat',
   ).requiredOption('--out <FILE>', 'the file to write');
-  addDatasetFlags(encode, [...WRITING_KEYS, 'trim', 'flatten']).action(async (rows, flags) => {
+  addDatasetFlags(encode).action(async (rows, flags) => {
     status = await (await import('./write.js')).encode(rows, flags);
   });
 
@@ -131,7 +111,7 @@ export async function main(args: string[]): Promise<number> {
     .option('--records <N>', 'how many', parser(integer(0)), 100)
     .option('--seed <N>', 'the same seed gives the same file', parser(integer(0, 2 ** 32 - 1)), 1)
     .option('--values <FIELD=VALUES>', "a field's values, as 1..120 or A,B,C; repeatable", pairs('FIELD=VALUES'));
-  addDatasetFlags(generate, [...WRITING_KEYS, 'ddl', 'loadCard', 'unload', 'table']).action(async (flags) => {
+  addDatasetFlags(generate).action(async (flags) => {
     status = await (await import('./write.js')).generate(flags);
   });
 

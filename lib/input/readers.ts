@@ -1,9 +1,6 @@
-import { Readable } from 'node:stream';
-import { createGunzip } from 'node:zlib';
-import { IronlakeError } from '../model/problem.js';
 import type { Reader } from '../model/store.js';
 
-const PIECE = 256 * 1024;
+export const PIECE = 256 * 1024;
 
 export type Checksum = (bytes: Uint8Array, before: number) => number;
 
@@ -27,29 +24,6 @@ export class SummingReader implements Reader {
   close(): Promise<void> {
     return this.inner.close();
   }
-}
-
-export function gunzipped(inner: Reader, file: string): Reader {
-  const source = Readable.from(piecesOf(inner), { highWaterMark: 1 });
-  const gunzip = source.pipe(createGunzip({ chunkSize: PIECE }));
-  source.on('error', (error) => gunzip.destroy(error));
-  async function* plain(): AsyncIterable<Uint8Array> {
-    try {
-      yield* gunzip;
-    } catch (error) {
-      const { code, message } = error as NodeJS.ErrnoException;
-      if (!code?.startsWith('Z_')) throw error;
-      throw new IronlakeError(
-        `${file}: this is not a whole gzip file (${message}).\n  Transfer it again in binary mode, or give --compression none.`,
-      );
-    }
-  }
-  return readerOf(plain(), async () => {
-    gunzip.destroy();
-    // The read that is under way must end before its file is closed.
-    if (!source.closed) await new Promise((resolve) => source.once('close', resolve).destroy());
-    await inner.close();
-  });
 }
 
 /** Leaves out bytes at each end, of a stream whose length need not be known. */
@@ -96,7 +70,7 @@ export function readerOf(pieces: AsyncIterable<Uint8Array>, close: () => Promise
   };
 }
 
-async function* piecesOf(reader: Reader): AsyncIterable<Uint8Array> {
+export async function* piecesOf(reader: Reader): AsyncIterable<Uint8Array> {
   for (;;) {
     const piece = Buffer.allocUnsafe(PIECE);
     const count = await reader.read(piece);

@@ -1,7 +1,8 @@
-import { IronlakeError } from '../model/problem.js';
+import { IronlakeError, missingFile } from '../model/problem.js';
 import type { ObjectInfo, Reader, Store } from '../model/store.js';
 import type { Options } from '../options/options.js';
-import { fill, gunzipped, trimmed } from './readers.js';
+import { CONTAINERS, type ContainerName, containerOf, SIGNATURE_BYTES } from './containers/index.js';
+import { fill, trimmed } from './readers.js';
 import type { Sample } from './sample.js';
 
 const HEAD_BYTES = 512 * 1024;
@@ -10,34 +11,43 @@ const LATER_STRETCHES = 3;
 
 type Source = Pick<Options, 'data'> & Partial<Pick<Options, 'compression' | 'filePrefix' | 'fileSuffix'>>;
 
+export interface FileSample extends Sample {
+  object: ObjectInfo;
+  container: ContainerName;
+}
+
 /** The start of a file's records and a few later stretches: the same few reads whatever its size. */
 export async function takeSample(
   { data, compression = 'auto', filePrefix = 0, fileSuffix = 0 }: Source,
   store: Store,
   headBytes = HEAD_BYTES,
-): Promise<Sample & { object: ObjectInfo; gzip: boolean }> {
+): Promise<FileSample> {
   const object = await store.stat(data);
-  if (!object) throw new IronlakeError(`${data}: there is no such data file.\n  Check the path and its letter case.`);
+  if (!object) throw missingFile(data, 'data file');
   const open = (start: number, end: number): Promise<Reader> =>
     store.open(data, { start, end, version: object.version });
   const stretch = async (start: number, length: number): Promise<Buffer> =>
     readUpTo(await open(start, start + length), length);
 
-  const magic = compression === 'auto' ? await stretch(0, Math.min(4, object.size)) : undefined;
-  if (compression === 'gzip' || /^1f8b08[01]/.test(magic?.toString('hex') ?? '')) {
+  const container =
+    compression === 'auto' ? containerOf(await stretch(0, Math.min(SIGNATURE_BYTES, object.size))) : compression;
+  if (!CONTAINERS[container].splittable) {
     const head = await readUpTo(
-      trimmed(gunzipped(await open(0, object.size), data), filePrefix, fileSuffix),
+      trimmed(CONTAINERS[container].open(await open(0, object.size), data), filePrefix, fileSuffix),
       headBytes,
     );
     const whole = head.length < headBytes;
-    return { file: data, size: whole ? head.length : undefined, head, whole, later: [], object, gzip: true };
+    return { file: data, size: whole ? head.length : undefined, head, whole, later: [], object, container };
   }
 
   const size = object.size - filePrefix - fileSuffix;
   if (size < 0) {
-    throw new IronlakeError(
-      `${data}: it has ${object.size} bytes, fewer than its prefix and suffix.\n  Check --file-prefix and --file-suffix.`,
-    );
+    throw new IronlakeError({
+      code: 'option',
+      where: data,
+      cause: `it has ${object.size} bytes, fewer than its prefix and suffix`,
+      remedy: 'Check --file-prefix and --file-suffix.',
+    });
   }
   const head = await stretch(filePrefix, Math.min(size, headBytes));
   const offsets = Array.from({ length: size > Math.max(headBytes, LATER_BYTES) ? LATER_STRETCHES : 0 }, (_, i) =>
@@ -46,7 +56,7 @@ export async function takeSample(
   const later = await Promise.all(
     offsets.map(async (offset) => ({ offset, bytes: await stretch(filePrefix + offset, LATER_BYTES) })),
   );
-  return { file: data, size, head, whole: size <= headBytes, later, object, gzip: false };
+  return { file: data, size, head, whole: size <= headBytes, later, object, container };
 }
 
 async function readUpTo(reader: Reader, length: number): Promise<Buffer> {

@@ -1,19 +1,21 @@
-import type { Fault } from '../engine/batch/decoder.js';
-import { SKIPPED } from '../engine/batch/router.js';
+import type { Batch } from '../engine/batch/batch.js';
+import type { Decoded, Fault } from '../engine/batch/decoder.js';
+import { type DataRange, type Routes, SKIPPED } from '../engine/batch/router.js';
 import { totalKey } from '../engine/plan/compile.js';
-import { IronlakeError } from '../model/problem.js';
+import { IronlakeError, type Problem } from '../model/problem.js';
 import type { Store } from '../model/store.js';
+import { FORMATS } from '../output/formats.js';
 import { type Engine, withEngine } from './engine.js';
 import { checkMaskKey } from './masks.js';
 import type { Plan, Receipt, Span } from './model.js';
-import { PartWriter, partName } from './part.js';
+import { PartWriter, partName, TableWriter } from './part.js';
 import { describeReject, tooManyRejects } from './rejects.js';
-import { openSpan } from './spans.js';
+import { dataRange, openSpan } from './spans.js';
 import { readTrailer, trailerFields } from './trailer.js';
 
 export interface ChunkContext {
   source: Store;
-  target: Store;
+  target: Pick<Store, 'create'>;
   /** Put before the key of every part. */
   prefix: string;
   /** The secret of `hash` masks. It is never part of a plan. */
@@ -36,12 +38,11 @@ export function convertChunk(plan: Plan, span: Span, context: ChunkContext): Pro
 }
 
 class ChunkRun {
-  readonly #parts: PartWriter[];
+  readonly #parts: TableWriter[];
   readonly #rejects: PartWriter;
-  #records = 0;
-  #skipped = 0;
-  #overlong = 0;
-  #firstReject: string | undefined;
+  readonly #data: DataRange;
+  readonly #counts = { records: 0, rejected: 0, skipped: 0, overlong: 0 };
+  #firstReject: Problem | undefined;
   #trailer: Receipt['trailer'];
 
   constructor(
@@ -50,33 +51,35 @@ class ChunkRun {
     readonly context: ChunkContext,
     readonly engine: Engine,
   ) {
-    const part = (folder: string, extension: string): PartWriter =>
+    const file = (folder: string, extension: string): PartWriter =>
       new PartWriter(context.target, context.prefix, `${folder}/${partName(span.chunk, plan.chunks, extension)}`);
-    this.#parts = engine.tables.map(({ name }) => part(name, plan.dataset.format));
-    this.#rejects = part(`_rejects/${plan.dataset.name}`, 'jsonl');
+    this.#parts = engine.tables.map(
+      ({ name, encoder }) => new TableWriter(encoder, file(name, FORMATS[plan.dataset.format].extension)),
+    );
+    this.#rejects = file(`_rejects/${plan.dataset.name}`, 'jsonl');
+    this.#data = dataRange(plan, plan.records);
   }
 
   async convert(): Promise<Receipt> {
     const began = performance.now();
     const { plan, span, context, engine } = this;
     checkMaskKey(plan.dataset, context.maskKey);
-    engine.batch.arena.maskKey = context.maskKey;
-    engine.router.begin(span.ancestors);
-    for (const { decoder } of engine.tables) decoder.reset();
+    engine.begin({ ancestors: span.ancestors, maskKey: context.maskKey });
 
     const endsFile = span.chunk === plan.chunks - 1;
     const { start, raw, records } = await openSpan(plan, span, endsFile, context.source, engine.checksum);
     try {
       let reported = 0;
-      for await (const _ of engine.feed.batches(records, { from: span.from, endsFile })) {
-        await this.#convertBatch();
+      await engine.feed.walk(records, { from: span.from, firstRecord: span.firstRecord, endsFile }, async (batch) => {
+        await this.#convertBatch(batch);
         context.progress?.(raw.bytes - reported);
         reported = raw.bytes;
-      }
+      });
     } finally {
       await records.close();
     }
 
+    const { rejected } = this.#counts;
     return {
       chunk: span.chunk,
       start,
@@ -84,13 +87,10 @@ class ChunkRun {
       end: start + raw.bytes,
       crc32: raw.crc32,
       firstRecord: span.firstRecord,
-      records: this.#records,
+      ...this.#counts,
       written: this.#parts.reduce((sum, part) => sum + part.rows, 0),
-      rejected: this.#rejects.rows,
-      skipped: this.#skipped,
-      overlong: this.#overlong,
       ...(await this.#finishTables()),
-      rejects: this.#rejects.rows > 0 ? await this.#rejects.finish() : undefined,
+      rejects: rejected > 0 ? await this.#rejects.finish(rejected) : undefined,
       firstReject: this.#firstReject,
       trailer: this.#trailer,
       milliseconds: Math.round(performance.now() - began),
@@ -98,70 +98,60 @@ class ChunkRun {
   }
 
   async abort(): Promise<void> {
-    await Promise.all([...this.#parts, this.#rejects].map((part) => part.abort()));
+    await Promise.all([...this.#parts.map(({ file }) => file), this.#rejects].map((file) => file.abort()));
   }
 
-  async #convertBatch(): Promise<void> {
-    const { plan, engine } = this;
-    const { batch, fitter, router, tables } = engine;
-    batch.first = this.span.firstRecord + this.#records;
-    this.#records += batch.count;
-    const trailerAt = (plan.records ?? Number.POSITIVE_INFINITY) - plan.dataset.skipTrailer - batch.first;
-    const to = Math.max(0, Math.min(batch.count, trailerAt));
-    router.route(Math.min(batch.count, Math.max(0, plan.dataset.skipHeader - batch.first)), to);
-    if (to < batch.count && trailerFields(plan.dataset).length > 0) {
-      const trailers = Array.from({ length: batch.count - to }, (_, i) => batch.record(to + i));
-      this.#trailer = { ...this.#trailer, ...readTrailer(plan, trailers) };
-    }
+  async #convertBatch(batch: Batch): Promise<void> {
+    const { router, tables } = this.engine;
+    const routes = router.route(batch, this.#data);
+    const decoded = tables.map(({ decoder }, table) => decoder.decode(routes, table));
+    this.#count(routes);
+    this.#readTrailer(batch);
+    await this.#setAside(
+      batch,
+      decoded.flatMap(({ faults }) => faults),
+    );
+    for (const [table, part] of this.#parts.entries()) await part.add(decoded[table] as Decoded);
+  }
 
-    for (const { decoder } of tables) decoder.rows = 0;
-    // Most batches go whole to the one table, and these searches are far quicker than the loop.
-    const plain =
-      tables.length === 1 &&
-      !router.tables.subarray(0, batch.count).includes(SKIPPED) &&
-      !fitter.overlong.subarray(0, batch.count).includes(1);
-    if (plain) tables[0]?.decoder.selectAll();
-    for (let i = 0; !plain && i < batch.count; i++) {
-      const table = router.tables[i] as number;
-      if (table === SKIPPED) this.#skipped++;
-      else {
-        tables[table]?.decoder.select(i);
-        this.#overlong += fitter.overlong[i] as number;
-      }
-    }
-    await this.#setAside(tables.flatMap(({ decoder }) => decoder.decode()));
-    for (const [i, { decoder, encoder }] of tables.entries()) {
-      const part = this.#parts[i] as PartWriter;
-      if (decoder.rows === 0) continue;
-      if (part.rows === 0) await encoder.begin(part.write);
-      part.rows += decoder.rows;
-      await encoder.add();
+  #count(routes: Routes): void {
+    const counts = this.#counts;
+    const overlong = this.engine.fitter.overlong.subarray(0, routes.length);
+    counts.records += routes.length;
+    if (!routes.includes(SKIPPED) && !overlong.includes(1)) return;
+    for (let i = 0; i < routes.length; i++) {
+      if (routes[i] === SKIPPED) counts.skipped++;
+      else counts.overlong += overlong[i] as number;
     }
   }
 
-  async #setAside(faults: Fault[]): Promise<void> {
+  #readTrailer(batch: Batch): void {
+    const first = Math.max(0, this.#data.to - batch.first);
+    if (first >= batch.count || trailerFields(this.plan.dataset).length === 0) return;
+    const trailers = Array.from({ length: batch.count - first }, (_, i) => batch.record(first + i));
+    this.#trailer = { ...this.#trailer, ...readTrailer(this.plan, trailers) };
+  }
+
+  async #setAside(batch: Batch, faults: Fault[]): Promise<void> {
     if (faults.length === 0) return;
     const { plan } = this;
+    const counts = this.#counts;
     const rejects = faults
       .sort((a, b) => a.index - b.index)
-      .map((fault) => describeReject(fault, this.engine.batch, this.engine.router.compiled.rules, plan));
-    this.#firstReject ??= rejects[0]?.message();
-    this.#rejects.rows += rejects.length;
-    if (this.#rejects.rows > plan.dataset.maxRejects) {
-      throw new IronlakeError(tooManyRejects(plan, this.#firstReject as string, this.#rejects.rows, this.#records));
-    }
+      .map((fault) => describeReject(fault, batch, this.engine.compiled.rules, plan));
+    this.#firstReject ??= rejects[0]?.problem();
+    counts.rejected += rejects.length;
+    if (counts.rejected > plan.dataset.maxRejects)
+      throw new IronlakeError(tooManyRejects(plan, this.#firstReject as Problem, counts.rejected, counts.records));
     await this.#rejects.write(Buffer.from(rejects.map(({ line }) => line).join('')));
   }
 
   async #finishTables(): Promise<Pick<Receipt, 'tables' | 'nulled' | 'nulledInViews'>> {
     const result: Pick<Receipt, 'tables' | 'nulled' | 'nulledInViews'> = { tables: [], nulled: {}, nulledInViews: {} };
-    for (const [i, { name, decoder, encoder }] of this.engine.tables.entries()) {
-      const writer = this.#parts[i] as PartWriter;
+    for (const [i, { name, decoder }] of this.engine.tables.entries()) {
       // The first part is written even with no rows, so that an empty table still has its columns.
-      const wanted = writer.rows > 0 || this.span.chunk === 0;
-      if (wanted && writer.rows === 0) await encoder.begin(writer.write);
-      if (wanted) await encoder.end();
-      result.tables.push({ part: wanted ? await writer.finish() : undefined, totals: decoder.totals() });
+      const part = await this.#parts[i]?.finish(this.span.chunk === 0);
+      result.tables.push({ part, totals: decoder.totals() });
       for (const { probe, path, count } of decoder.nulled()) {
         result[probe.speculative ? 'nulledInViews' : 'nulled'][totalKey(this.plan.dataset, name, path)] = count;
       }

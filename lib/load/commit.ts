@@ -1,5 +1,5 @@
 import { totalKey } from '../engine/plan/compile.js';
-import { messageOf } from '../model/problem.js';
+import { describe, IronlakeError, type Problem, problemOf } from '../model/problem.js';
 import { joinCrc32 } from './crc32.js';
 import { addExactly } from './exact.js';
 import type { DatasetManifest, Part, Plan, Receipt, TableManifest } from './model.js';
@@ -14,11 +14,14 @@ export async function commit(
 ): Promise<DatasetManifest> {
   const { dataset, source } = plan;
   const sum = new Sum(plan);
+  const failed = (problem: Problem): DatasetManifest => failedDataset(dataset.name, new IronlakeError(problem));
   const unproved = (cause: string): DatasetManifest =>
-    failedDataset(
-      dataset.name,
-      `${source.key}: ${cause}, so nothing was published.\n  Run the load again, once the file has stopped changing.`,
-    );
+    failed({
+      code: 'incomplete-load',
+      where: source.key,
+      cause: `${cause}, so nothing was published`,
+      remedy: 'Run the load again, once the file has stopped changing.',
+    });
   for await (const receipt of receipts) {
     const flaw = sum.flawIn(receipt);
     if (flaw) return unproved(flaw);
@@ -30,16 +33,15 @@ export async function commit(
   }
   if (counts.records !== (plan.records ?? counts.records))
     return unproved(`${counts.records} of ${plan.records} records were read`);
-  if (counts.rejected > dataset.maxRejects) {
-    return failedDataset(dataset.name, tooManyRejects(plan, sum.firstReject ?? '', counts.rejected, counts.records));
-  }
+  if (counts.rejected > dataset.maxRejects)
+    return failed(tooManyRejects(plan, sum.firstReject as Problem, counts.rejected, counts.records));
   const totals = new Map(
     tables.flatMap(({ name, totals }) =>
       Object.entries(totals).map(([path, total]) => [totalKey(dataset, name, path), total] as const),
     ),
   );
   const disagreement = checkTrailer(plan, sum.trailer, { ...counts, totals });
-  if (disagreement) return failedDataset(dataset.name, `${source.key}: ${disagreement}`);
+  if (disagreement) return failed(disagreement);
 
   const checksum = `crc32:${sum.crc32.toString(16).padStart(8, '0')}`;
   return {
@@ -53,7 +55,7 @@ export async function commit(
     ...(dataset.split ? { tables } : { schema: tables[0]?.schema }),
     parts: tables.flatMap((table) => table.parts),
     rejects: sum.rejects,
-    warnings: [...plan.warnings, ...sum.warnings()],
+    warnings: [...plan.warnings.map(describe), ...sum.warnings()],
     timings: {
       startedAt: startedAt.toISOString(),
       milliseconds: Date.now() - startedAt.getTime(),
@@ -63,16 +65,23 @@ export async function commit(
 }
 
 export function failedDataset(name: string, error: unknown): DatasetManifest {
+  const problem = problemOf(error);
   return {
     name,
     status: 'failed',
-    error: messageOf(error),
+    error: describe(problem),
+    code: problem.code,
     records: 0,
     written: 0,
     rejected: 0,
     skipped: 0,
     totals: {},
   };
+}
+
+/** The error of a dataset that failed. */
+export function errorOf({ code = 'other', error = '' }: DatasetManifest): IronlakeError {
+  return new IronlakeError({ code, cause: error });
 }
 
 class Sum {
@@ -82,7 +91,7 @@ class Sum {
   readonly nulledInViews = new Map<string, number>();
   readonly rejects: Part[] = [];
   readonly trailer: Record<string, string> = {};
-  firstReject: string | undefined;
+  firstReject: Problem | undefined;
   chunks = 0;
   covered = 0;
   crc32 = 0;

@@ -9,18 +9,17 @@ import { measurer } from '../engine/batch/measure.js';
 import { Router } from '../engine/batch/router.js';
 import { Undelimiter } from '../engine/batch/undelimiter.js';
 import { columnsOf } from '../engine/plan/columns.js';
-import { compile } from '../engine/plan/compile.js';
+import { type Compiled, compile } from '../engine/plan/compile.js';
 import { blankOf } from '../engine/plan/page-tables.js';
 import type { Checksum } from '../input/readers.js';
 import { FramingError } from '../input/records/framer.js';
-import { type Framing, framerFor, strideOf } from '../input/records/framing.js';
+import { framerFor, strideOf } from '../input/records/framing.js';
 import { layoutFrom } from '../layouts/index.js';
 import { maxLength } from '../model/layout.js';
 import { IronlakeError } from '../model/problem.js';
 import type { Encoder } from '../output/encoder.js';
-import { ParquetEncoder } from '../output/parquet.js';
-import { TextEncoder } from '../output/text.js';
-import { withoutData } from './masks.js';
+import { FORMATS } from '../output/formats.js';
+import { maskedError } from './masks.js';
 import type { Plan } from './model.js';
 
 /** Every column's kernel passes over the batch, so it should fit the second-level cache. */
@@ -32,12 +31,14 @@ const MAX_DECODED_BYTES = 48 * 1024 * 1024;
 
 /** One dataset's kernels and buffers, which serve one chunk after another. */
 export interface Engine {
-  batch: Batch;
+  compiled: Compiled;
   checksum: Checksum;
   feed: Feed;
   fitter: Fitter | Undelimiter;
   router: Router;
   tables: { name: string; decoder: Decoder; encoder: Encoder }[];
+  /** Forgets the last chunk. */
+  begin(chunk: { ancestors?: number[]; maskKey?: string }): void;
 }
 
 let idle: { key: string; engine: Engine } | undefined;
@@ -50,21 +51,22 @@ export async function withEngine<T>(plan: Plan, use: (engine: Engine) => Promise
   try {
     return await use(engine);
   } catch (error) {
-    if (!(error instanceof FramingError)) throw error;
-    const cause = withoutData(error.message, plan.dataset);
-    throw new IronlakeError(`${plan.source.key} (byte ${error.offset}): ${cause}.\n  ${error.remedy}`);
+    throw maskedError(error instanceof FramingError ? framingError(error, plan) : error, plan.dataset);
   } finally {
     idle = { key, engine };
   }
 }
 
+function framingError({ offset, message: cause, samples, remedy }: FramingError, { source }: Plan): IronlakeError {
+  return new IronlakeError({ code: 'framing', where: `${source.key} (byte ${offset})`, cause, samples, remedy });
+}
+
 function buildEngine({ dataset, texts }: Plan): Engine {
   const layout = layoutFrom(dataset, texts);
   const compiled = compile(dataset, layout);
-  const { format, escapeFormulas, recordPrefix: prefix = 0, recordSuffix: suffix = 0 } = dataset;
-  const framing = dataset as Framing;
+  const { recordPrefix: prefix = 0, recordSuffix: suffix = 0 } = dataset;
   const layoutLength = maxLength(layout);
-  const stride = strideOf(framing);
+  const stride = strideOf(dataset);
 
   const worst = compiled.tables.reduce(
     (sum, { plan }) => sum + bytesPerRecord(plan.program, columnsOf(plan.nodes)),
@@ -74,16 +76,13 @@ function buildEngine({ dataset, texts }: Plan): Engine {
   const wanted = stride ? Math.min(MOST_RECORDS, Math.max(LEAST_RECORDS, BATCH_BYTES / stride)) : MOST_RECORDS;
   const batch = new Batch(new Arena(), Math.max(1, Math.floor(Math.min(wanted, MAX_DECODED_BYTES / worst))));
   const tables = compiled.tables.map(({ name, plan }) => {
-    const decoder = new Decoder(plan, batch);
-    const encoder =
-      format === 'parquet'
-        ? new ParquetEncoder(decoder, dataset, compiled.tables.length)
-        : new TextEncoder(decoder, { format, escapeFormulas });
+    const decoder = new Decoder(plan, batch, compiled.tables.length);
+    const encoder = FORMATS[dataset.format].encoder(decoder, dataset, compiled.tables.length);
     return { name, decoder, encoder };
   });
 
   const inner = dataset.recordFormat === 'stream' ? measurer(compiled.rules, batch, dataset) : undefined;
-  const framer = framerFor(framing, layoutLength + prefix + suffix, (bytes, start, end) => {
+  const framer = framerFor(dataset, layoutLength + prefix + suffix, (bytes, start, end) => {
     const length = inner?.(bytes, start + prefix, end) ?? 0;
     return length > 0 ? prefix + length + suffix : length;
   });
@@ -92,12 +91,18 @@ function buildEngine({ dataset, texts }: Plan): Engine {
   const fitter = layout.delimiters
     ? new Undelimiter(batch, layout, page, readSize + framer.lookahead)
     : new Fitter(batch, { prefix, suffix, layoutLength, blank: blankOf(page), pad: dataset.recordFormat === 'text' });
+  const router = new Router(compiled, batch);
   return {
-    batch,
+    compiled,
     checksum: checksumIn(batch.arena),
     tables,
     fitter,
-    router: new Router(compiled, batch),
+    router,
+    begin({ ancestors, maskKey }) {
+      batch.arena.maskKey = maskKey;
+      router.begin(ancestors);
+      for (const { decoder } of tables) decoder.reset();
+    },
     feed: new Feed(batch, fitter, framer, readSize),
   };
 }

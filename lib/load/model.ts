@@ -1,12 +1,14 @@
 import type { Boundary } from '../input/records/framer.js';
+import type { ProblemCode } from '../model/codes.js';
+import type { Problem } from '../model/problem.js';
 import type { Field } from '../model/types.js';
-import type { Format, Options } from '../options/options.js';
+import type { Format, Settled } from '../options/options.js';
 
 /** Everything that a chunk needs, as plain JSON whose size does not depend on the data file. */
 export interface Plan {
-  version: 1;
-  /** With every `auto` settled, and paths that are keys in the source store. */
-  dataset: Options;
+  version: 2;
+  /** Its paths are keys in the source store. */
+  dataset: Settled;
   source: { key: string; size: number; version: string };
   /** The text of each copybook by key, so that every chunk compiles the same layout. */
   texts: Record<string, string>;
@@ -21,9 +23,9 @@ export interface Plan {
   tables: TablePlan[];
   /** For each trailer field, the keys of the totals that must add up to it. */
   trailerTotals?: Record<string, string[]>;
-  warnings: string[];
+  warnings: Problem[];
   /** Where file and copybook part, if much of the sample was invalid. */
-  misfit?: string;
+  misfit?: Problem;
 }
 
 export interface TablePlan {
@@ -64,8 +66,7 @@ export interface Receipt {
   /** In the order of the plan's tables. */
   tables: TableReceipt[];
   rejects?: Part;
-  /** The first reject, explained for a person. */
-  firstReject?: string;
+  firstReject?: Problem;
   /** Values that were invalid and became null, by column path. */
   nulled: Record<string, number>;
   /** The same under views that no `when` chooses, where it is to be expected. */
@@ -99,6 +100,8 @@ export interface DatasetManifest {
   name: string;
   status: 'ok' | 'failed';
   error?: string;
+  /** The kind of error, as `IronlakeError` has it. */
+  code?: ProblemCode;
   /** On a dataset that failed: the last run that succeeded, whose output is still there. */
   previous?: DatasetManifest;
   records: number;
@@ -111,7 +114,7 @@ export interface DatasetManifest {
   source?: { path: string; size: number; version: string; checksum?: string };
   /** Of a local run: where its output was written, so that sources that moved with it can be found. */
   folder?: string;
-  options?: Options;
+  options?: Settled;
   /** `tables` in its place when there is one for each record type. */
   schema?: Field[];
   tables?: TableManifest[];

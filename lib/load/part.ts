@@ -1,14 +1,15 @@
+import type { Decoded } from '../engine/batch/decoder.js';
 import type { Store, Writer } from '../model/store.js';
+import type { Encoder } from '../output/encoder.js';
 import type { Part } from './model.js';
 
 /** An output file that is created by its first bytes, and counts them. */
 export class PartWriter {
-  rows = 0;
   #bytes = 0;
   #writer: Writer | undefined;
 
   constructor(
-    readonly store: Store,
+    readonly store: Pick<Store, 'create'>,
     readonly prefix: string,
     readonly path: string,
   ) {}
@@ -18,10 +19,10 @@ export class PartWriter {
     return this.#open().write(bytes);
   };
 
-  async finish(): Promise<Part> {
+  async finish(rows: number): Promise<Part> {
     await this.#open().finish();
     this.#writer = undefined;
-    return { path: this.path, rows: this.rows, bytes: this.#bytes };
+    return { path: this.path, rows, bytes: this.#bytes };
   }
 
   /** Never throws: the failure that led here is the one to report. */
@@ -32,6 +33,31 @@ export class PartWriter {
   #open(): Writer {
     this.#writer ??= this.store.create(this.prefix + this.path);
     return this.#writer;
+  }
+}
+
+/** One table's part of a chunk. */
+export class TableWriter {
+  rows = 0;
+
+  constructor(
+    readonly encoder: Encoder,
+    readonly file: PartWriter,
+  ) {}
+
+  async add({ rows }: Decoded): Promise<void> {
+    if (rows === 0) return;
+    if (this.rows === 0) await this.encoder.begin(this.file.write);
+    this.rows += rows;
+    await this.encoder.add(rows);
+  }
+
+  /** With no rows it writes nothing, unless `evenEmpty`. */
+  async finish(evenEmpty: boolean): Promise<Part | undefined> {
+    if (this.rows === 0 && !evenEmpty) return undefined;
+    if (this.rows === 0) await this.encoder.begin(this.file.write);
+    await this.encoder.end();
+    return this.file.finish(this.rows);
   }
 }
 

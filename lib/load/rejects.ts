@@ -4,16 +4,17 @@ import type { Fault } from '../engine/batch/decoder.js';
 import { explain, hex, illustrate, reasonOf } from '../engine/batch/explain.js';
 import { blankOf } from '../engine/plan/page-tables.js';
 import type { DecodeRules } from '../engine/plan/rules.js';
-import { withoutData } from './masks.js';
+import type { Problem } from '../model/problem.js';
+import { maskedProblem } from './masks.js';
 import type { Plan } from './model.js';
 
-/** The line of the rejects file for a fault, and the same for a person. */
+/** The line of the rejects file for a fault, and the same as a problem. */
 export function describeReject(
   fault: Fault,
   batch: Batch,
   { masks, page }: DecodeRules,
   plan: Plan,
-): { line: string; message(): string } {
+): { line: string; problem(): Problem } {
   const record = batch.record(fault.index);
   const bytes = record.subarray(fault.at, fault.at + fault.probe.reader.length);
   const explanation = explain(fault.probe, bytes);
@@ -23,16 +24,35 @@ export function describeReject(
   const place = batch.originals ? {} : { start: fault.at, length: fault.probe.reader.length };
   return {
     line: `${JSON.stringify({ ...where, field, reason: reasonOf(explanation), hex: shown, ...place })}\n`,
-    message() {
-      const lead = `record ${where.record} of ${basename(plan.source.key)} (byte ${where.offset}): ${field} ${problem}`;
-      return withoutData(`${lead}\n${illustrate(fault.probe, bytes, fault.at, detail)}`, plan.dataset);
-    },
+    problem: () =>
+      maskedProblem(
+        {
+          code: 'invalid-values',
+          where: `record ${where.record} of ${basename(plan.source.key)} (byte ${where.offset})`,
+          field,
+          cause: `${field} ${problem}`,
+          ...illustrate(fault.probe, bytes, fault.at, detail),
+        },
+        plan.dataset,
+      ),
   };
 }
 
-export function tooManyRejects({ dataset, misfit }: Plan, first: string, rejected: number, records: number): string {
-  const counted = `${first}\n  ${rejected} of the ${records} records read were invalid, and ${dataset.maxRejects} are allowed.`;
-  if (rejected <= 3 || rejected * 5 <= records)
-    return `${counted} Raise --max-rejects to set such records aside, or keep them with --on-invalid null.`;
-  return `${counted}\n  ${misfit ?? 'So many suggest the wrong copybook, record length or code page, or lost bytes.'}\n  Run \`ironlake inspect\` to see more.`;
+/** Up to this many rejects, or this share of the records, are bad data. More are a bad copybook. */
+const FEW_REJECTS = { count: 3, share: 0.2 };
+
+export function tooManyRejects({ dataset, misfit }: Plan, first: Problem, rejected: number, records: number): Problem {
+  const code = 'too-many-rejects';
+  const counted = `${rejected} of the ${records} records read were invalid, and ${dataset.maxRejects} are allowed.`;
+  if (rejected <= FEW_REJECTS.count || rejected <= FEW_REJECTS.share * records)
+    return {
+      ...first,
+      code,
+      remedy: `${counted} Raise --max-rejects to set such records aside, or keep them with --on-invalid null.`,
+    };
+  const likely: Problem = misfit ?? {
+    code: 'misfit',
+    cause: 'So many suggest the wrong copybook, record length or code page, or lost bytes.',
+  };
+  return { ...first, code, related: [{ code, cause: counted }, likely], remedy: 'Run `ironlake inspect` to see more.' };
 }

@@ -1,9 +1,10 @@
-import { UNCHANGED } from '../engine/batch/router.js';
-import { type Checksum, gunzipped, SummingReader, trimmed } from '../input/readers.js';
+import { type DataRange, NO_RECORD, UNCHANGED } from '../engine/batch/router.js';
+import { CONTAINERS } from '../input/containers/index.js';
+import { type Checksum, SummingReader, trimmed } from '../input/readers.js';
 import { type Boundary, boundaryAt } from '../input/records/framer.js';
-import { type Framing, strideOf } from '../input/records/framing.js';
+import { strideOf } from '../input/records/framing.js';
 import { IronlakeError } from '../model/problem.js';
-import type { Reader, Store } from '../model/store.js';
+import type { Store } from '../model/store.js';
 import { withEngine } from './engine.js';
 import type { Plan, Scan, Span } from './model.js';
 
@@ -16,10 +17,18 @@ const rangeStart = ({ dataset, chunkSize }: Plan, chunk: number): number =>
 
 const recordsEnd = ({ dataset, source }: Plan): number => source.size - (dataset.fileSuffix ?? 0);
 
+/** The records that are neither headers nor trailers, of a file that has so many. */
+export function dataRange({ dataset }: Plan, records = Number.POSITIVE_INFINITY): DataRange {
+  return {
+    from: dataset.skipHeader,
+    to: dataset.skipTrailer > 0 ? records - dataset.skipTrailer : Number.POSITIVE_INFINITY,
+  };
+}
+
 /** A chunk's span in a plan that needs no scan. */
 export function spanAt(plan: Plan, chunk: number): Span {
   const end = chunk === plan.chunks - 1 ? recordsEnd(plan) : rangeStart(plan, chunk + 1);
-  const firstRecord = (chunk * plan.chunkSize) / (strideOf(plan.dataset as Framing) ?? 1);
+  const firstRecord = (chunk * plan.chunkSize) / (strideOf(plan.dataset) ?? 1);
   return { chunk, from: boundaryAt(rangeStart(plan, chunk)), end, firstRecord };
 }
 
@@ -37,7 +46,7 @@ export async function openSpan(
     await store.open(source.key, { start, end: last ? source.size : span.end, version: source.version }),
     checksum,
   );
-  const plain: Reader = dataset.compression === 'gzip' ? gunzipped(raw, source.key) : raw;
+  const plain = CONTAINERS[dataset.compression].open(raw, source.key);
   return { start, raw, records: trimmed(plain, span.from.at - start, last ? (dataset.fileSuffix ?? 0) : 0) };
 }
 
@@ -48,27 +57,28 @@ export async function scanRange(
   store: Store,
   known?: Pick<Span, 'from' | 'firstRecord'>,
 ): Promise<Scan> {
-  const exact = known ?? (chunk === 0 || strideOf(plan.dataset as Framing) ? spanAt(plan, chunk) : undefined);
+  const exact = known ?? (chunk === 0 || strideOf(plan.dataset) ? spanAt(plan, chunk) : undefined);
   if (!exact && plan.dataset.recordFormat === 'stream') return { chunk };
   const from = exact?.from ?? boundaryAt(rangeStart(plan, chunk) - 1);
   const stopAt = chunk === plan.chunks - 1 ? undefined : rangeStart(plan, chunk + 1);
   try {
-    return await withEngine(plan, async ({ feed, batch, router }) => {
+    return await withEngine(plan, async ({ begin, feed, router }) => {
       const { records: reader } = await openSpan(plan, { chunk, from, end: recordsEnd(plan) }, true, store);
-      const headers = exact ? plan.dataset.skipHeader - exact.firstRecord : 0;
-      let records = 0;
-      router.begin(plan.tables.map(() => UNCHANGED));
+      // Records are numbered from the start of the range, since its place in the file may not be known yet.
+      const data = { from: exact ? plan.dataset.skipHeader - exact.firstRecord : 0, to: Number.POSITIVE_INFINITY };
+      begin({ ancestors: plan.tables.map(() => UNCHANGED) });
       try {
-        for await (const _ of feed.batches(reader, { from, endsFile: true, stopAt, guess: !exact })) {
-          batch.first = records;
-          if (plan.dataset.parent) router.route(Math.max(0, headers - records), batch.count);
-          records += batch.count;
-        }
+        const walked = await feed.walk(
+          reader,
+          { from, firstRecord: 0, endsFile: true, stopAt, guess: !exact },
+          (batch) => {
+            if (plan.dataset.parent) router.route(batch, data);
+          },
+        );
+        return { chunk, walk: walked && { ...walked, ancestors: router.ancestors } };
       } finally {
         await reader.close();
       }
-      const walk = feed.from && feed.to && { from: feed.from, to: feed.to, records, ancestors: router.ancestors };
-      return { chunk, walk };
     });
   } catch (error) {
     // If the bytes really are bad, the walk from the true boundary will say so.
@@ -103,8 +113,10 @@ export async function linkScan(plan: Plan, chain: Chain, scan: Scan, store: Stor
     chain.redone++;
   }
   chain.spans.push({ chunk, ...next, end: walk.to.at });
-  const inherited = (id: number, table: number): number =>
-    id === UNCHANGED ? (next.ancestors?.[table] ?? -1) : id < 0 ? id : next.firstRecord + id;
+  const inherited = (id: number, table: number): number => {
+    if (id === UNCHANGED) return next.ancestors?.[table] ?? NO_RECORD;
+    return id === NO_RECORD ? id : next.firstRecord + id;
+  };
   chain.next = {
     from: walk.to,
     firstRecord: next.firstRecord + walk.records,

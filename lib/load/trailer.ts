@@ -5,7 +5,7 @@ import { type Compiled, totalKey } from '../engine/plan/compile.js';
 import type { DecodeRules } from '../engine/plan/rules.js';
 import { rulesOf } from '../engine/plan/rules-of.js';
 import { layoutFrom } from '../layouts/index.js';
-import { IronlakeError } from '../model/problem.js';
+import { IronlakeError, type Problem } from '../model/problem.js';
 import type { Options } from '../options/options.js';
 import { addExactly, equalExactly } from './exact.js';
 import type { Plan } from './model.js';
@@ -32,9 +32,12 @@ export function planTrailer(
       return paths.map((path) => totalKey(dataset, name, path));
     });
     if (keys.length === 0)
-      throw new IronlakeError(
-        `trailerTotal: ${item.name} is not a numeric column.\n  Name the field that the trailer adds up.`,
-      );
+      throw new IronlakeError({
+        code: 'option',
+        where: 'trailerTotal',
+        cause: `${item.name} is not a numeric column`,
+        remedy: 'Name the field that the trailer adds up.',
+      });
     return [field, keys];
   });
   return Object.fromEntries(sums);
@@ -59,13 +62,20 @@ export function checkTrailer(
   plan: Plan,
   stated: Record<string, string>,
   found: { records: number; rejected: number; totals: Map<string, string> },
-): string | undefined {
+): Problem | undefined {
+  const where = plan.source.key;
   const { trailerCount, trailerCountsAll, skipHeader, skipTrailer } = plan.dataset;
   const around = skipHeader + skipTrailer;
   for (const field of trailerFields(plan.dataset)) {
     const value = stated[field];
     if (value === undefined) {
-      return `the trailer's ${field} holds no number.\n  The file may be cut short: check that its last record is the trailer.`;
+      return {
+        code: 'trailer',
+        where,
+        field,
+        cause: `the trailer's ${field} holds no number`,
+        remedy: 'The file may be cut short: check that its last record is the trailer.',
+      };
     }
     const counted = field === trailerCount;
     const keys = plan.trailerTotals?.[field] ?? [];
@@ -78,7 +88,14 @@ export function checkTrailer(
       remedy = 'If it counts headers and trailers too, give --trailer-counts-all.';
     if (!counted && found.rejected > 0)
       remedy = `The ${found.rejected} rejected records are not in that total: correct them first.`;
-    return `the trailer's ${field} is ${value}, but the file's ${counted ? 'record count' : `total of ${keys.join(' and ')}`} is ${ours}.\n  ${remedy}`;
+    const what = counted ? 'record count' : `total of ${keys.join(' and ')}`;
+    return {
+      code: 'trailer',
+      where,
+      field,
+      cause: `the trailer's ${field} is ${value}, but the file's ${what} is ${ours}`,
+      remedy,
+    };
   }
   return undefined;
 }

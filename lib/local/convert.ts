@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import { commit, failedDataset } from '../load/commit.js';
+import { commit, errorOf, failedDataset } from '../load/commit.js';
 import { checkMaskKey } from '../load/masks.js';
 import type { DatasetManifest, Manifest, Plan, Span } from '../load/model.js';
 import { planLoad } from '../load/plan.js';
@@ -59,7 +59,11 @@ export async function convertDatasets(datasets: Options[], options: RunOptions):
           other.tables.some(({ name }) => plan.tables.some((table) => table.name === name)),
         );
         if (rival)
-          throw new IronlakeError(`${rival.dataset.name} has a table of the same name.\n  Rename one of the datasets.`);
+          throw new IronlakeError({
+            code: 'option',
+            cause: `${rival.dataset.name} has a table of the same name`,
+            remedy: 'Rename one of the datasets.',
+          });
         plans.push(plan);
       });
     }
@@ -70,19 +74,19 @@ export async function convertDatasets(datasets: Options[], options: RunOptions):
     const done = new BigInt64Array(new SharedArrayBuffer(8));
     const pool = await openPool(threads, () => options.onProgress?.(Number(Atomics.load(done, 0)), total));
     try {
-      for (const plan of plans) {
+      for (const planned of plans) {
         const convert = async (): Promise<void> => {
           const startedAt = new Date();
-          const spans = await findSpans(plan, pool, threads);
+          const { plan, spans } = await findSpans(planned, pool, threads);
           const task = { plan, folder: out.staging, done, maskKey };
           const receipts = await inParallel(plan.chunks, threads, (chunk) =>
             pool.convert({ ...task, span: spans[chunk] as Span }),
           );
           const result = await commit(plan, receipts, startedAt);
-          if (result.error) throw new IronlakeError(result.error);
+          if (result.error) throw errorOf(result);
           end({ ...result, folder: resolve(options.out) });
         };
-        await orFail(plan.dataset.name, convert, plan);
+        await orFail(planned.dataset.name, convert, planned);
       }
     } finally {
       await pool.close();
@@ -93,13 +97,12 @@ export async function convertDatasets(datasets: Options[], options: RunOptions):
   }
 }
 
-/** Also settles the plan's record count. */
-export async function findSpans(plan: Plan, pool: Pool, threads: number): Promise<Span[]> {
-  if (!plan.scan) return Array.from({ length: plan.chunks }, (_, chunk) => spanAt(plan, chunk));
+/** The span of each chunk, and the plan with its record count if that had to be found. */
+export async function findSpans(plan: Plan, pool: Pool, threads: number): Promise<{ plan: Plan; spans: Span[] }> {
+  if (!plan.scan) return { plan, spans: Array.from({ length: plan.chunks }, (_, chunk) => spanAt(plan, chunk)) };
   const chain = newChain(plan);
   for (const scan of await inParallel(plan.chunks, threads, (chunk) => pool.scan({ plan, chunk }))) {
     await linkScan(plan, chain, scan, new FileStore('.'));
   }
-  plan.records = chain.next.firstRecord;
-  return chain.spans;
+  return { plan: { ...plan, records: chain.next.firstRecord }, spans: chain.spans };
 }

@@ -29,7 +29,12 @@ export class FileStore implements Store {
   async stat(key: string): Promise<ObjectInfo | undefined> {
     const stats = explained(key, () => statSync(resolve(this.root, key), { bigint: true, throwIfNoEntry: false }));
     if (stats && !stats.isFile())
-      throw new IronlakeError(`${key}: this is not a plain file.\n  Name one file, not a folder or a pipe.`);
+      throw new IronlakeError({
+        code: 'file-access',
+        where: key,
+        cause: 'this is not a plain file',
+        remedy: 'Name one file, not a folder or a pipe.',
+      });
     return stats && { size: Number(stats.size), version: versionOf(stats) };
   }
 
@@ -48,9 +53,12 @@ export class FileStore implements Store {
         at += count;
         // Checked after the last read, which vouches for all before it.
         if ((count === 0 || at === end) && versionOf(fstatSync(file, { bigint: true })) !== version) {
-          throw new IronlakeError(
-            `${key}: the file changed while it was being read.\n  Run again once it is complete.`,
-          );
+          throw new IronlakeError({
+            code: 'file-changed',
+            where: key,
+            cause: 'the file changed while it was being read',
+            remedy: 'Run again once it is complete.',
+          });
         }
         return count;
       },
@@ -91,18 +99,20 @@ function versionOf({ size, mtimeNs }: BigIntStats): string {
   return `${size}-${mtimeNs}`;
 }
 
-const NOT_A_FOLDER = 'part of the path is a file, not a folder.\n  Check the path.';
-const CAUSES: Record<string, string> = {
-  EACCES: 'permission denied.\n  Check its owner and mode, or choose another place.',
-  EROFS: 'the file system is read-only.\n  Choose another --out.',
-  ENOSPC: 'the disk is full.\n  Free some space or choose another --out. Earlier output is untouched.',
-  EDQUOT: 'the disk quota is used up.\n  Free some space or choose another --out. Earlier output is untouched.',
-  EFBIG: 'the file is larger than the system allows.\n  Lower --chunk-size. Earlier output is untouched.',
-  ENOENT: 'there is no such file.\n  Check the path and its letter case.',
-  EISDIR: 'this is a folder.\n  Name a file.',
+type Explained = [cause: string, remedy: string];
+
+const NOT_A_FOLDER: Explained = ['part of the path is a file, not a folder', 'Check the path.'];
+const CAUSES: Record<string, Explained> = {
+  EACCES: ['permission denied', 'Check its owner and mode, or choose another place.'],
+  EROFS: ['the file system is read-only', 'Choose another --out.'],
+  ENOSPC: ['the disk is full', 'Free some space or choose another --out. Earlier output is untouched.'],
+  EDQUOT: ['the disk quota is used up', 'Free some space or choose another --out. Earlier output is untouched.'],
+  EFBIG: ['the file is larger than the system allows', 'Lower --chunk-size. Earlier output is untouched.'],
+  ENOENT: ['there is no such file', 'Check the path and its letter case.'],
+  EISDIR: ['this is a folder', 'Name a file.'],
   ENOTDIR: NOT_A_FOLDER,
   EEXIST: NOT_A_FOLDER,
-  ENAMETOOLONG: 'the name is too long.\n  Shorten it.',
+  ENAMETOOLONG: ['the name is too long', 'Shorten it.'],
 };
 
 /** Turns the system's errors that a user can put right into ours. */
@@ -110,7 +120,9 @@ export function explained<T>(path: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''];
-    throw cause ? new IronlakeError(`${path}: ${cause}`) : error;
+    const { code = '' } = error as NodeJS.ErrnoException;
+    const [cause, remedy] = CAUSES[code] ?? [];
+    if (!cause) throw error;
+    throw new IronlakeError({ code: code === 'ENOENT' ? 'missing-file' : 'file-access', where: path, cause, remedy });
   }
 }

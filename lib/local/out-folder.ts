@@ -12,9 +12,13 @@ import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import { type DatasetManifest, MANIFEST_FILE, type Manifest, type Plan } from '../load/model.js';
 import { IronlakeError } from '../model/problem.js';
+import { FORMATS } from '../output/formats.js';
 import { explained } from './file-store.js';
 
 const STAGING = `.staging-${hostname().replace(/\W/g, '_')}-`;
+const EXTENSIONS = Object.values(FORMATS).map(({ extension }) => extension);
+/** Our parts, and what a file browser leaves behind. */
+const REPLACEABLE = new RegExp(String.raw`^(part-\d+\.(${EXTENSIONS.join('|')})|\.DS_Store|Thumbs\.db)$`);
 const JOURNAL = 'journal.json';
 
 /** The folders that a switch replaces, each with whether it has a successor. */
@@ -42,18 +46,23 @@ export class OutFolder {
         other.name !== plan.dataset.name && tablesOf(other).some((name) => tables.includes(name.toLowerCase())),
     );
     if (rival)
-      throw new IronlakeError(
-        `${this.path}: the dataset ${rival.name} has a table of the same name.\n  Choose another --out or --name.`,
-      );
+      throw new IronlakeError({
+        code: 'output-folder',
+        where: this.path,
+        cause: `the dataset ${rival.name} has a table of the same name`,
+        remedy: 'Choose another --out or --name.',
+      });
     for (const folder of [...plan.tables.map(({ name }) => name), rejectsOf(plan.dataset.name)].map((name) =>
       join(this.path, name),
     )) {
       const files = existsSync(folder) ? explained(folder, () => readdirSync(folder)) : [];
-      const foreign = files.find((file) => !/^(part-\d+\.(parquet|jsonl|csv)|\.DS_Store|Thumbs\.db)$/.test(file));
+      const foreign = files.find((file) => !REPLACEABLE.test(file));
       if (foreign)
-        throw new IronlakeError(
-          `${folder} holds ${foreign}, which Ironlake did not write.\n  Move it, or choose another --out or --name.`,
-        );
+        throw new IronlakeError({
+          code: 'output-folder',
+          cause: `${folder} holds ${foreign}, which Ironlake did not write`,
+          remedy: 'Move it, or choose another --out or --name.',
+        });
     }
   }
 
@@ -161,7 +170,10 @@ export function readManifest(folder: string): Manifest {
     // Reported below, with every other file that is not a manifest.
   }
   if (manifest?.version === 1 && Array.isArray(manifest.datasets)) return manifest as Manifest;
-  throw new IronlakeError(
-    `${file}: this is not a version 1 manifest.\n  Upgrade Ironlake if a newer one wrote it; otherwise move it away.`,
-  );
+  throw new IronlakeError({
+    code: 'manifest',
+    where: file,
+    cause: 'this is not a version 1 manifest',
+    remedy: 'Upgrade Ironlake if a newer one wrote it; otherwise move it away.',
+  });
 }

@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import type { Receipt } from '../load/model.js';
-import { IronlakeError } from '../model/problem.js';
+import { IronlakeError, type Problem } from '../model/problem.js';
 import { packageFile } from '../package-root.js';
 import { FileStore } from './file-store.js';
 import { type ChunkTask, convert, scan } from './worker.js';
@@ -23,9 +23,9 @@ export async function openPool(threads: number, tick: () => void): Promise<Pool>
   let busy = false;
   async function run<T>(name: string, task: object, here: () => Promise<T>): Promise<T> {
     if (busy) {
-      return pool.run(task, { name }).catch((error: Error) => {
-        // An error loses its class between threads.
-        throw error.stack?.startsWith('IronlakeError') ? new IronlakeError(error.message) : error;
+      return pool.run(task, { name }).catch((error: Error & { problem?: Problem }) => {
+        // An error loses its class between threads, but Tinypool carries its own properties over.
+        throw error.problem ? new IronlakeError(error.problem) : error;
       });
     }
     busy = true;

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { MANIFEST_FILE } from '../load/model.js';
 import { IronlakeError } from '../model/problem.js';
+import { unhashedOptions } from '../options/identity.js';
 import type { Project } from '../options/project.js';
 import { type SparkPlaces, sparkSpec } from '../options/spark-spec.js';
 import { packageFile } from '../package-root.js';
@@ -13,7 +14,7 @@ import { hasJava, ICEBERG_FOLDER, installJars, installRequirements, JARS, PYSPAR
 
 export const localPlaces = (out: string): SparkPlaces => ({
   catalog: { type: 'hadoop', warehouse: resolve(out), database: ICEBERG_FOLDER, tablePrefix: '' },
-  bronze: () => ({ manifest: resolve(out, MANIFEST_FILE) }),
+  bronze: () => ({ manifest: resolve(out, MANIFEST_FILE), unhashed: unhashedOptions() }),
 });
 
 /** Runs the Glue job's own script on a local Spark: the sources named, then silver and gold. True when all went well. */

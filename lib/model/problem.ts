@@ -52,6 +52,13 @@ export function nameOf(where: SourceLine | string): string {
     : [where.file, where.line, where.column].filter((part) => part !== undefined).join(':');
 }
 
+/** The same problem, placed within something larger, such as a dataset or a line of rows. */
+export function within(outer: string, problem: Problem): Problem {
+  const { where } = problem;
+  if (typeof where === 'object') return { ...problem, where: { ...where, file: `${outer}: ${where.file}` } };
+  return { ...problem, where: where ? `${outer}: ${where}` : outer };
+}
+
 /** For a masked dataset. When file and layout disagree, nobody knows which bytes are the masked ones. */
 export function withoutSamples<T extends Problem>(problem: T): T {
   return { ...problem, samples: undefined, related: problem.related?.map(withoutSamples) };
@@ -88,6 +95,16 @@ export const copybookError = errorsAt('copybook');
 export const cardError = errorsAt('load-card');
 export const sqlError = errorsAt('sql');
 export const layoutError = errorsAt('layout');
+
+/** `what` is what a person calls the file. */
+export function missingFile(where: string, what: string): IronlakeError {
+  return new IronlakeError({
+    code: 'missing-file',
+    where,
+    cause: `there is no such ${what}`,
+    remedy: 'Check the path and its letter case.',
+  });
+}
 
 /** The problem of any error, ours or not. */
 export function problemOf(error: unknown): Problem {

@@ -1,6 +1,7 @@
 import type * as z from 'zod';
 import { suggest } from '../model/suggest.js';
-import type { Options, Problem } from './options.js';
+import type { Mistake } from './mistakes.js';
+import type { Options } from './options.js';
 import type { Sources } from './sources.js';
 import { choice, flag, identifier, integer, listOf, mapOf, namedMap, section, shortly, text } from './values.js';
 import { xmlSchema } from './xml.js';
@@ -57,7 +58,7 @@ export const sparkSchema = section({
 
 export type Silver = z.output<typeof silver>;
 
-interface Project {
+interface Sections {
   datasets: Options[];
   sources?: Sources;
   silver?: Record<string, Silver>;
@@ -65,7 +66,7 @@ interface Project {
 }
 
 /** Where a silver table's rows come from. */
-export function originOf({ datasets, sources = {} }: Project, name: string, { from = name }: Silver) {
+export function originOf({ datasets, sources = {} }: Sections, name: string, { from = name }: Silver) {
   const [first = '', table] = from.toLowerCase().split('.');
   const dataset = datasets.find((one) => one.name.toLowerCase() === first);
   const source = Object.keys(sources).find((one) => Object.hasOwn(sources[one]?.tables ?? {}, first));
@@ -90,7 +91,7 @@ const parentsOf = ({ references }: Silver): string[] =>
   Object.entries(references).map(([rule, { table }]) => parentOf(rule, table));
 
 /** The first way in which the sections do not fit each other. */
-export function medallionProblem(project: Project): Problem | undefined {
+export function medallionMistake(project: Sections): Mistake | undefined {
   const { datasets, sources = {}, silver = {}, gold = {} } = project;
   const bronze = datasets.map(({ name }) => name.toLowerCase());
   for (const [source, { tables }] of Object.entries(sources)) {
@@ -105,9 +106,9 @@ export function medallionProblem(project: Project): Problem | undefined {
     }
   }
   for (const [name, table] of Object.entries(silver)) {
-    const problem = originProblem(project, name, table, bronze) ?? ruleProblem(table, silver);
-    if (problem)
-      return { ...problem, path: ['silver', name, ...problem.path], cause: `silver ${name}: ${problem.cause}` };
+    const mistake = originMistake(project, name, table, bronze) ?? ruleMistake(table, silver);
+    if (mistake)
+      return { ...mistake, path: ['silver', name, ...mistake.path], cause: `silver ${name}: ${mistake.cause}` };
   }
   const order = silverOrder(silver);
   if ('circular' in order)
@@ -130,24 +131,24 @@ export function medallionProblem(project: Project): Problem | undefined {
       };
 }
 
-function originProblem(project: Project, name: string, table: Silver, bronze: string[]): Problem | undefined {
+function originMistake(project: Sections, name: string, table: Silver, bronze: string[]): Mistake | undefined {
   const origin = originOf(project, name, table);
   const { dataset } = origin;
-  const problem = (cause: string, remedy: string, key = 'from'): Problem => ({ path: [key], cause, remedy });
+  const mistake = (cause: string, remedy: string, key = 'from'): Mistake => ({ path: [key], cause, remedy });
   if (!dataset && !origin.source)
-    return problem(
+    return mistake(
       `there is no dataset or source table ${origin.name}`,
       suggest(origin.name, bronze, 'Name one with `from`.'),
     );
   if (Boolean(dataset?.split) !== (origin.table !== undefined))
-    return problem(
+    return mistake(
       `${origin.name} is ${dataset?.split ? '' : 'not '}split into tables`,
       `Write \`from: ${origin.name}${dataset?.split ? '.TABLE' : ''}\`.`,
     );
   if (dataset && dataset.format !== 'parquet')
-    return problem(`${dataset.name} is written as ${dataset.format}`, 'Set its `format` to parquet.');
+    return mistake(`${dataset.name} is written as ${dataset.format}`, 'Set its `format` to parquet.');
   if (dataset?.mode === 'snapshot' && !isSnapshot(project, name, table)) {
-    return problem(
+    return mistake(
       `every file of changes counts, but a newer file of ${dataset.name} would displace an older one`,
       `Set \`mode: append\` on the dataset ${dataset.name}.`,
       'sequence',
@@ -156,7 +157,7 @@ function originProblem(project: Project, name: string, table: Silver, bronze: st
   return undefined;
 }
 
-function ruleProblem(table: Silver, silver: Record<string, Silver>): Problem | undefined {
+function ruleMistake(table: Silver, silver: Record<string, Silver>): Mistake | undefined {
   const keyed = (['sequence', 'deleted', 'history'] as const).find((option) => table[option]);
   if (keyed && !table.key?.length) return { path: [keyed], cause: `${keyed} needs a key`, remedy: 'Add `key`.' };
   if (table.sequence && table.snapshot)
@@ -181,12 +182,12 @@ function ruleProblem(table: Silver, silver: Record<string, Silver>): Problem | u
   return undefined;
 }
 
-export function isSnapshot(project: Project, name: string, table: Silver): boolean {
+export function isSnapshot(project: Sections, name: string, table: Silver): boolean {
   return table.snapshot ?? (!table.sequence && originOf(project, name, table).dataset?.mode !== 'append');
 }
 
 /** For `verify`: a dataset has the key and references of the silver table that is a plain copy of it. */
-export function withSilverKeys(project: Project, dataset: Options): Options {
+export function withSilverKeys(project: Sections, dataset: Options): Options {
   const copies = Object.entries(project.silver ?? {}).flatMap(([name, table]) => {
     const from = originOf(project, name, table).dataset;
     const plain =

@@ -2,8 +2,10 @@ import { isMap, isScalar, LineCounter, parseDocument } from 'yaml';
 import * as z from 'zod';
 import { errorsAt, IronlakeError, messageOf, type SourceLine } from '../model/problem.js';
 import { decodeText } from '../text/read.js';
-import { goldSchema, medallionProblem, silverSchema, sparkSchema, withSilverKeys } from './medallion.js';
-import { type Options, type Problem, problemOf, readDataset, withDefaults } from './options.js';
+import { goldSchema, medallionMistake, silverSchema, sparkSchema, withSilverKeys } from './medallion.js';
+import { type Mistake, mistakeIn } from './mistakes.js';
+import { type Options, readDataset } from './options.js';
+import { withDefaults } from './overlay.js';
 import { sourcesSchema } from './sources.js';
 import { integer, mapOf, NAME, text } from './values.js';
 
@@ -36,8 +38,8 @@ export const projectSchema = z.strictObject({
 /** Reads `ironlake.yaml`. Its paths stay as written, relative to the file. */
 export function parseProject(bytes: Uint8Array, file: string): Project {
   const { value, placeOf } = readYaml(bytes, file);
-  const fail = ({ path, cause, remedy }: Problem): never => {
-    throw errorAt(placeOf(path), cause, remedy);
+  const fail = ({ path, cause, remedy }: Mistake): never => {
+    throw new IronlakeError({ code: 'project', where: placeOf(path), cause, remedy });
   };
   if (typeof value !== 'object' || value === null || Array.isArray(value)) {
     fail({
@@ -47,7 +49,7 @@ export function parseProject(bytes: Uint8Array, file: string): Project {
     });
   }
   const parsed = projectSchema.safeParse(value, { reportInput: true });
-  if (!parsed.success) return fail(problemOf(parsed.error, Object.keys(projectSchema.shape), String));
+  if (!parsed.success) return fail(mistakeIn(parsed.error, Object.keys(projectSchema.shape), String));
   const { version, defaults, datasets, ...rest } = parsed.data;
   if (version > 1)
     fail({
@@ -79,15 +81,18 @@ export function parseProject(bytes: Uint8Array, file: string): Project {
     return dataset;
   });
   const project = { ...rest, datasets: read };
-  const problem = medallionProblem(project);
+  const problem = medallionMistake(project);
   return problem ? fail(problem) : { ...project, datasets: read.map((dataset) => withSilverKeys(project, dataset)) };
 }
 
 function readYaml(bytes: Uint8Array, file: string): { value: unknown; placeOf(path: string[]): SourceLine } {
   if (bytes.length > MAX_BYTES) {
-    throw new IronlakeError(
-      `${file}: a project file may have ${MAX_BYTES} bytes, and this has ${bytes.length}.\n  Split it.`,
-    );
+    throw new IronlakeError({
+      code: 'limit',
+      where: file,
+      cause: `a project file may have ${MAX_BYTES} bytes, and this has ${bytes.length}`,
+      remedy: 'Split it.',
+    });
   }
   const source = decodeText(bytes, file);
   const lines = source.split('\n');

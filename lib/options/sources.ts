@@ -37,7 +37,8 @@ export const sourcesSchema = namedMap(
             /^(user|username|url|driver|dbtable|query)$|password|secret|token/i.test(key),
           ),
         {
-          error: 'the address and credentials cannot be set here\n  Put them in the secret.',
+          error: 'the address and credentials cannot be set here',
+          params: { remedy: 'Put them in the secret.' },
         },
       )
       .default({})
@@ -54,7 +55,8 @@ export function nameParts(name: string, engine: Sources[string]['engine']): stri
   return (name.match(new RegExp(PART, 'gu')) ?? []).map((part) => {
     if (part.startsWith('"')) return part.slice(1, -1).replaceAll('""', '"');
     if (part.startsWith('[')) return part.slice(1, -1).replaceAll(']]', ']');
-    return engine === 'tsql' ? part : engine === 'db2' ? part.toUpperCase() : part.toLowerCase();
+    if (engine === 'tsql') return part;
+    return engine === 'db2' ? part.toUpperCase() : part.toLowerCase();
   });
 }
 

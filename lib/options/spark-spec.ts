@@ -9,7 +9,7 @@ import { parsePath } from './xml.js';
 export interface SparkPlaces {
   catalog: { type: 'glue' | 'hadoop'; warehouse: string; database: string; tablePrefix: string };
   /** A ledger lists a dataset's loads, each in a folder under `root`. A manifest is of one load. */
-  bronze(dataset: string): { ledger: string; root: string } | { manifest: string };
+  bronze(dataset: string): { ledger: string; root: string } | { manifest: string; unhashed: object };
 }
 
 export function sparkSpec(project: Project, places: SparkPlaces) {
@@ -33,9 +33,11 @@ export function sparkSpec(project: Project, places: SparkPlaces) {
     silver: (silverOrder(silver) as string[]).map((name) => silverSpec(project, name, silver[name] as Silver, places)),
     gold: Object.entries(gold).map(([name, { sql, dialect }]) => {
       if (dialect === 'spark') return { name, sql: sql.replace(/[\s;]+$/, '') };
-      throw new IronlakeError(
-        `gold ${name} is still in ${dialect}\n  Send the project with \`ironlake upload\`, which translates it.`,
-      );
+      throw new IronlakeError({
+        code: 'project',
+        cause: `gold ${name} is still in ${dialect}`,
+        remedy: 'Send the project with `ironlake upload`, which translates it.',
+      });
     }),
   };
 }

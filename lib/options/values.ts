@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { messageOf, printable } from '../model/problem.js';
+import { printable, problemOf } from '../model/problem.js';
 import { suggest } from '../model/suggest.js';
 import { parseSparkType } from '../schemas/spark-type.js';
 
@@ -56,13 +56,24 @@ export const NAME = /^[a-z0-9][a-z0-9_]{0,127}$/i;
 /** The name of a column or table in another system. It is quoted wherever it is used. */
 export const identifier = text.regex(/^\P{Cc}{1,400}$/u, { error: 'a name with no control characters' });
 
-export const sparkType = text.check(({ value, issues }) => {
-  try {
-    parseSparkType(value, '');
-  } catch (error) {
-    issues.push({ code: 'custom', input: value, message: messageOf(error).slice(2) });
-  }
-});
+export const sparkType = text.check(checkedBy((type) => parseSparkType(type, '')));
+
+/** One of our errors as zod carries it, with its remedy apart. */
+export function issueOf(error: unknown, input: unknown, path: string[] = []): z.core.$ZodRawIssue {
+  const { cause, remedy } = problemOf(error);
+  return { code: 'custom', input, path, message: cause, params: { remedy } };
+}
+
+/** Refuses the values for which `read` throws. */
+export function checkedBy(read: (value: string) => unknown): z.core.CheckFn<string> {
+  return ({ value, issues }) => {
+    try {
+      read(value);
+    } catch (error) {
+      issues.push(issueOf(error, value));
+    }
+  };
+}
 
 /** A mapping with these keys and no others. YAML gives an empty one as empty text. */
 export function section<T extends z.ZodRawShape>(shape: T) {
@@ -88,7 +99,12 @@ export function namedMap<T extends z.ZodType>(value: T, example: string) {
         ? 'is not letters, digits and _'
         : Object.hasOwn(named, key.toLowerCase()) && 'is there twice';
       if (cause)
-        context.addIssue({ code: 'custom', path: [key], message: `the name ${printable(key)} ${cause}\n  Rename it.` });
+        context.addIssue({
+          code: 'custom',
+          path: [key],
+          message: `the name ${printable(key)} ${cause}`,
+          params: { remedy: 'Rename it.' },
+        });
       named[key.toLowerCase()] = entry;
     }
     return named;

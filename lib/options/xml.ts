@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { IronlakeError, messageOf, printable } from '../model/problem.js';
-import { identifier, listOf, mapOf, section, sparkType, text } from './values.js';
+import { IronlakeError, printable } from '../model/problem.js';
+import { identifier, issueOf, listOf, mapOf, section, sparkType, text } from './values.js';
 
 /** Without a namespace it matches any. */
 interface Name {
@@ -26,6 +26,9 @@ const AXES: Record<string, Step['axis']> = {
   'text()': 'self',
 };
 
+const pathError = (cause: string, remedy: string): IronlakeError =>
+  new IronlakeError({ code: 'project', cause, remedy });
+
 const path = text.max(1000, { error: 'a path of up to 1000 characters' });
 const column = z.preprocess(
   (given) => (typeof given === 'string' ? { path: given } : given),
@@ -33,7 +36,8 @@ const column = z.preprocess(
     path,
     type: sparkType
       .refine((type) => !/<|binary/i.test(type), {
-        error: 'XML text cannot have this type\n  Give a number, date, timestamp, boolean or string type.',
+        error: 'XML text cannot have this type',
+        params: { remedy: 'Give a number, date, timestamp, boolean or string type.' },
       })
       .default('string'),
   }),
@@ -54,9 +58,9 @@ export const xmlSchema = section({
     try {
       const steps = parsePath(given, value.namespaces);
       if (at[0] === 'rows' && steps.at(-1)?.axis === 'attribute')
-        throw new IronlakeError('a row is an element\n  End the path before the attribute.');
+        throw pathError('a row is an element', 'End the path before the attribute.');
     } catch (error) {
-      issues.push({ code: 'custom', input: given, path: at, message: messageOf(error) });
+      issues.push(issueOf(error, given, at));
     }
   }
 });
@@ -68,7 +72,7 @@ export function parsePath(source: string, namespaces: Record<string, string>): S
     if (local === undefined) return { local: prefix };
     if (prefix === 'xml') return { namespace: 'http://www.w3.org/XML/1998/namespace', local };
     if (Object.hasOwn(namespaces, prefix)) return { namespace: namespaces[prefix], local };
-    throw new IronlakeError(`the prefix ${prefix} is not declared\n  Add it under \`namespaces\`.`);
+    throw pathError(`the prefix ${prefix} is not declared`, 'Add it under `namespaces`.');
   };
   const steps: Step[] = source.startsWith('/') ? [{ axis: 'root', name: nameOf(), where: [] }] : [];
   let at = 0;
@@ -83,8 +87,9 @@ export function parsePath(source: string, namespaces: Record<string, string>): S
     const [, slashes, dots, mark, name] = (steps.at(-1)?.axis !== 'attribute' && take(STEP)) || [];
     const axis = AXES[dots ?? mark ?? ''];
     if (slashes === undefined || (slashes === '//' && axis)) {
-      throw new IronlakeError(
-        `the path cannot be read from ${printable(source.slice(from, from + 40))}\n  Use names, //, .., ancestor::NAME, [@NAME='VALUE'], [N], and @NAME at the end.`,
+      throw pathError(
+        `the path cannot be read from ${printable(source.slice(from, from + 40))}`,
+        "Use names, //, .., ancestor::NAME, [@NAME='VALUE'], [N], and @NAME at the end.",
       );
     }
     const step: Step = { axis: axis ?? (slashes === '//' ? 'descendant' : 'child'), name: nameOf(name), where: [] };

@@ -13,7 +13,7 @@ export type Write = (bytes: Uint8Array) => Promise<void>;
 /** Writes a decoder's batches as one file after another, reusing its buffers. */
 export interface Encoder {
   begin(write: Write): Promise<void>;
-  /** Takes the batch that the decoder holds now, which has rows. */
-  add(): Promise<void>;
+  /** Takes the rows that the decoder holds now. There is at least one. */
+  add(rows: number): Promise<void>;
   end(): Promise<void>;
 }

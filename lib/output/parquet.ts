@@ -22,7 +22,6 @@ const PROLEPTIC_DATES = { key: 'org.apache.spark.version', value: '3.5.4' };
 
 /** Lays the kernels' pages out as a Parquet file; a library writes the Thrift. */
 export class ParquetEncoder implements Encoder {
-  readonly #decoder: Decoder;
   readonly #schema: SchemaElement[];
   readonly #columns: ParquetColumn[];
   /** Where the open row group's compressed pages lie. */
@@ -59,7 +58,6 @@ export class ParquetEncoder implements Encoder {
       compress,
     };
     this.#codec = PARQUET_CODECS[codec];
-    this.#decoder = decoder;
     this.#schema = elements;
     this.#columns = leaves.map((leaf, i) => new ParquetColumn(decoder, i, leaf, paging));
   }
@@ -72,12 +70,12 @@ export class ParquetEncoder implements Encoder {
     await write(MAGIC);
   }
 
-  async add(): Promise<void> {
+  async add(rows: number): Promise<void> {
     for (const column of this.#columns) {
       if (this.#rows === 0) column.begin();
       column.add();
     }
-    this.#rows += this.#decoder.rows;
+    this.#rows += rows;
     if (this.#stored >= this.#groupBytes) await this.#closeRowGroup();
   }
 

@@ -34,8 +34,8 @@ export class TextEncoder implements Encoder {
     if (this.#header.length > 0) await write(this.#header);
   }
 
-  async add(): Promise<void> {
-    const { arena, linked, rows } = this.#decoder;
+  async add(rows: number): Promise<void> {
+    const { arena, linked } = this.#decoder;
     arena.kernels.rewind(linked.first, linked.columnsEnd);
     for (let left = rows; left > 0; left -= arena.kernels.printedRows.value) {
       const from = this.#buffer + this.#filled;

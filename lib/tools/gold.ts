@@ -1,7 +1,7 @@
 import { schemaOf } from '../engine/plan/columns.js';
 import { compile } from '../engine/plan/compile.js';
-import { loadLayout, readText, withStated } from '../layouts/index.js';
-import { withPresentMasks } from '../load/masks.js';
+import { loadLayout, readText } from '../layouts/index.js';
+import { settleByLayout } from '../load/settle.js';
 import { IronlakeError } from '../model/problem.js';
 import type { Store } from '../model/store.js';
 import { originOf } from '../options/medallion.js';
@@ -60,7 +60,7 @@ async function silverColumns(project: Project, name: string, store: Store): Prom
   const { dataset, table: part = '' } = table ? originOf(project, name, table) : {};
   if (!table || !dataset || table.xml) return undefined;
   const { layout } = await loadLayout(dataset, store);
-  const { tables } = compile(withStated(withPresentMasks(dataset, layout).dataset, layout), layout);
+  const { tables } = compile(settleByLayout(dataset, layout), layout);
   const plan = tables.find((one) => fold(one.name).endsWith(part.replaceAll('-', '_')))?.plan;
   const added = Object.keys(table.columns).map((column) => ({ name: column, type: UNKNOWN }));
   return (

@@ -3,18 +3,17 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { expect, it } from 'vitest';
 import { addDatasetFlags } from '../../lib/cli/dataset-flags.js';
-import { datasetSchema, FLAGS } from '../../lib/options/options.js';
+import { optionEntries } from '../../lib/options/table.js';
 import { ironlake, scratch } from '../support/cli.js';
 import { cobol } from '../support/convert.js';
 
 it('each flag sets its own key, and no other', () => {
-  for (const [key, schema] of Object.entries(datasetSchema.shape)) {
-    const { value, repeat } = FLAGS.get(schema) ?? { value: null };
-    if (value === null) continue;
+  for (const [key, { value, repeat, keyOnly }] of optionEntries) {
+    if (keyOnly) continue;
     const flag = `--${key.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
     const given = repeat && repeat !== 'list' ? `A${repeat}B` : 'A';
     const expected = !value ? true : !repeat ? 'A' : repeat === 'list' ? ['A'] : { A: 'B' };
-    const command = addDatasetFlags(new Command()).parse(value ? [flag, given] : [flag], { from: 'user' });
+    const command = addDatasetFlags(new Command('convert')).parse(value ? [flag, given] : [flag], { from: 'user' });
     expect(command.opts()).toEqual({ [key]: expected });
   }
 });

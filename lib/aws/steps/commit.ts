@@ -17,7 +17,7 @@ export async function commitStep(event: unknown, { lake }: { lake: S3Store }): P
   await lake.swapJson(keys.manifest, { version: 1, datasets: [dataset] } satisfies Manifest, undefined);
   if (dataset.status !== 'ok')
     throw new IronlakeError({
-      code: 'other',
+      code: dataset.code ?? 'other',
       cause: `${dataset.error}`,
       details: [`Manifest: ${lake.url(keys.manifest)}`],
     });

@@ -4,7 +4,8 @@ import { checkMaskKey, maskKeyId, needsMaskKey } from '../../load/masks.js';
 import type { Plan } from '../../load/model.js';
 import { planLoad } from '../../load/plan.js';
 import { spanAt } from '../../load/spans.js';
-import { IronlakeError, printable } from '../../model/problem.js';
+import { IronlakeError, type Problem, printable } from '../../model/problem.js';
+import { identifyingOptions } from '../../options/identity.js';
 import { PlanEvent, parseEvent } from '../events.js';
 import { datasetOf, formDecoded, type Load, loadKeys, newLoadId } from '../keys.js';
 import { type Claim, evolvedTables, needsLoading, openLedger } from '../ledger.js';
@@ -48,11 +49,14 @@ export async function planStep(event: unknown, services: Services): Promise<Plan
 
   const wanted = dataset.chunkSize ?? services.chunkSize;
   const chunkSize = boundedChunkSize(wanted, info.size);
-  const plan = await planLoad({ ...dataset, chunkSize }, projectStore(landing, ref.project, key, info), {
+  const planned = await planLoad({ ...dataset, chunkSize }, projectStore(landing, ref.project, key, info), {
     chunkSize,
-  }).catch(plainly);
-  if (chunkSize !== wanted)
-    plan.warnings.push(`chunkSize ${wanted} does not suit this file on AWS: ${chunkSize} was used`);
+  }).catch(withBaseName);
+  const resized: Problem = {
+    code: 'option',
+    cause: `chunkSize ${wanted} does not suit this file on AWS: ${chunkSize} was used`,
+  };
+  const plan = chunkSize === wanted ? planned : { ...planned, warnings: [...planned.warnings, resized] };
   checkUnsplitSize(plan);
 
   const maskKey = needsMaskKey(plan.dataset) ? await services.maskKey() : undefined;
@@ -82,19 +86,16 @@ export async function planStep(event: unknown, services: Services): Promise<Plan
 }
 
 /** The state machine knows bad input by the error's name, which a subclass would change. */
-function plainly(error: unknown): never {
-  throw error instanceof IronlakeError ? new IronlakeError(error.message) : error;
+function withBaseName(error: unknown): never {
+  throw error instanceof IronlakeError ? new IronlakeError(error.problem) : error;
 }
 
 function claimOf({ id }: Load, { dataset, texts, tables }: Plan, source: Source, maskKey: string | undefined): Claim {
-  // These never change the rows.
-  const { chunkSize: _size, key: _key, references: _references, schemaChange, codec, ...rest } = dataset;
-  // Ledgers keep identities for good, so an option that came after them counts only when it is not at its default.
-  const options = codec === 'snappy' ? rest : { ...rest, codec };
+  const { mode, schemaChange } = dataset;
   const keyId = maskKey && maskKeyId(maskKey);
-  const facts = [source.key, source.version, source.modified, options, texts, tables, keyId];
+  const facts = [source.key, source.version, source.modified, identifyingOptions(dataset), texts, tables, keyId];
   const identity = createHash('sha256').update(JSON.stringify(facts)).digest('hex').slice(0, 32);
-  return { version: 1, id, identity, source, maskKeyId: keyId, mode: dataset.mode, schemaChange, tables };
+  return { version: 1, id, identity, source, maskKeyId: keyId, mode, schemaChange, tables };
 }
 
 /**
@@ -112,7 +113,10 @@ async function findFile(landing: S3Store, object: Announced): Promise<{ key: str
     found.find(({ info }) => info.etag === object.etag) ??
     found[0];
   if (file) return file;
-  throw new IronlakeError(
-    `${printable(landing.url(object.key))}: there is no such file\n  Check the key, or upload the file.`,
-  );
+  throw new IronlakeError({
+    code: 'missing-file',
+    where: printable(landing.url(object.key)),
+    cause: 'there is no such file',
+    remedy: 'Check the key, or upload the file.',
+  });
 }

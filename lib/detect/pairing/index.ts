@@ -55,7 +55,7 @@ const ROUNDING = 1e-6;
 /** The copybooks that fit a file about as well as any does, the best first, or the reason why there is none. */
 export function matchesFor(sample: Sample, copybooks: Copybook[]): Match[] | Problem {
   if (sample.head.length === 0) return emptyMatches(sample.file, copybooks);
-  const given = datasetSchema.parse({ name: 'data', data: sample.file, copybook: sample.file });
+  const given = datasetSchema.parse({ name: 'data', data: sample.file });
   const near = new Map(copybooks.map((copybook) => [copybook, affinity(sample.file, copybook)]));
   const attempt = (copybook: Copybook): PairTrial => trialOf(sample, given, copybook);
 

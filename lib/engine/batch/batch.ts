@@ -23,6 +23,12 @@ export class Batch {
     this.#offsets = arena.allocate(8 * capacity);
   }
 
+  /** Empties it, for the records from number `first` on. */
+  begin(first: number): void {
+    this.first = first;
+    this.count = 0;
+  }
+
   /** Adds the record between two addresses. */
   add(start: number, end: number, offset: number): void {
     const { words, doubles } = this.arena;

@@ -5,6 +5,7 @@ import type { DecodePlan } from '../plan/placement.js';
 import type { Arena } from './arena.js';
 import type { Batch } from './batch.js';
 import { type Linked, link } from './link.js';
+import { type Routes, SKIPPED } from './router.js';
 import { decimalText } from './value-text.js';
 
 /** Why a record of the batch was set aside. */
@@ -15,25 +16,34 @@ export interface Fault {
   at: number;
 }
 
-/** Turns the selected records of a batch into one table's columns, which stay in the kernels' memory. */
+/** What a table got from a batch. Its values stay in the kernels' memory until the next batch. */
+export interface Decoded {
+  rows: number;
+  faults: Fault[];
+}
+
+/** Turns the records of a batch into one table's columns, which stay in the kernels' memory. */
 export class Decoder {
   readonly arena: Arena;
   readonly nodes: Node[];
   readonly columns: Column[];
   readonly paths: string[];
   readonly linked: Linked;
-  /** The rows that are selected, or after `decode` those that were kept. */
-  rows = 0;
+  /** The records that are selected. */
+  #rows = 0;
   readonly #selected: number;
   /** The masked fields, if any column could show their bytes, and a mark for each byte of each record. */
   readonly #covers: DecodePlan['covers'];
   readonly #marks: number;
   readonly #length: number;
+  readonly #alone: boolean;
 
   constructor(
     plan: DecodePlan,
     readonly batch: Batch,
+    tables = 1,
   ) {
+    this.#alone = tables === 1;
     this.arena = batch.arena;
     this.nodes = plan.nodes;
     this.columns = columnsOf(plan.nodes);
@@ -50,25 +60,24 @@ export class Decoder {
     return this.linked.first + index * Col.Size;
   }
 
-  select(index: number): void {
-    this.arena.words[(this.#selected >> 2) + this.rows++] = this.batch.row(index);
-  }
-
-  selectAll(): void {
-    this.rows = this.batch.count;
-    this.arena.kernels.selectAll(this.#selected, this.batch.rows, this.rows);
-  }
-
-  /** Decodes the selected records, leaving out and returning the invalid ones. */
-  decode(): Fault[] {
+  /** Decodes the records that are routed to this table, leaving out the invalid ones. */
+  decode(routes: Routes, table: number): Decoded {
     const marked = this.arena.kernels.faults;
     marked.value = 0;
-    this.run();
-    const faults = marked.value > 0 ? this.takeFaults() : [];
+    this.#select(routes, table);
+    this.#run();
+    const faults = marked.value > 0 ? this.#takeFaults() : [];
     // Rejects are rare, so decoding again without them is cheaper than making every kernel able to undo a row.
-    if (faults.length > 0) this.run();
+    if (faults.length > 0) this.#run();
     this.arena.kernels.accept(this.linked.first, this.linked.probesEnd);
-    return faults;
+    return { rows: this.#rows, faults };
+  }
+
+  /** Decodes every record of the batch and keeps the invalid ones in place, for a look at single values. */
+  decodeAll(): Fault[] {
+    this.#selectAll();
+    this.#run();
+    return this.#takeFaults();
   }
 
   /** The exact sum of each numeric column since the last `reset`. */
@@ -95,22 +104,40 @@ export class Decoder {
     }
   }
 
-  run(): void {
+  #select(routes: Routes, table: number): void {
+    // Most batches go whole to the one table, and this search is far quicker than the loop.
+    if (this.#alone && !routes.includes(SKIPPED)) {
+      this.#selectAll();
+      return;
+    }
+    const { words } = this.arena;
+    const selected = this.#selected >> 2;
+    let rows = 0;
+    for (let i = 0; i < routes.length; i++) if (routes[i] === table) words[selected + rows++] = this.batch.row(i);
+    this.#rows = rows;
+  }
+
+  #selectAll(): void {
+    this.#rows = this.batch.count;
+    this.arena.kernels.selectAll(this.#selected, this.batch.rows, this.#rows);
+  }
+
+  #run(): void {
     const { kernels } = this.arena;
     const { program, frames, framesEnd, first, columnsEnd, probesEnd } = this.linked;
     kernels.forget(first, probesEnd);
-    kernels.locate(program, frames, framesEnd, this.#selected, this.rows);
+    kernels.locate(program, frames, framesEnd, this.#selected, this.#rows);
     if (this.#covers.length > 0) kernels.uncover(this.#marks, this.batch.rows, this.batch.count, this.#length);
     for (const { frame, offset, length } of this.#covers) kernels.cover(frames + frame * Frame.Size, offset, length);
     kernels.decode(first, columnsEnd, this.batch.rows);
   }
 
   /** Also drops their records from the selection. */
-  takeFaults(): Fault[] {
+  #takeFaults(): Fault[] {
     const { arena } = this;
     const faults: Fault[] = [];
     let kept = 0;
-    for (let i = 0; i < this.rows; i++) {
+    for (let i = 0; i < this.#rows; i++) {
       const row = arena.get(this.#selected + 4 * i);
       const col = arena.get(row + Row.Fault);
       if (col === 0) arena.set(this.#selected + 4 * kept++, row);
@@ -122,7 +149,7 @@ export class Decoder {
         });
       }
     }
-    this.rows = kept;
+    this.#rows = kept;
     return faults;
   }
 }

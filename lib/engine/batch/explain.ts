@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import { printable } from '../../model/problem.js';
+import { type Problem, printable } from '../../model/problem.js';
 import { Flag, Kind } from '../kernels/abi.js';
 import { Sign } from '../kernels/page-abi.js';
 import type { Probe } from '../plan/columns.js';
@@ -21,7 +21,7 @@ interface Detail {
 }
 
 /** By the kernels' `ParseStatus`. */
-const VERDICTS = ['', 'has too few fields', 'has too many fields', 'has a misplaced quote'];
+const PARSE_FAULTS = ['', 'has too few fields', 'has too many fields', 'has a misplaced quote'];
 
 /** Says why the kernels refused a field. They only note that they did, to keep their loops short. */
 export function explain({ role, item, subject, reader }: Probe, bytes: Uint8Array): Explanation {
@@ -29,7 +29,8 @@ export function explain({ role, item, subject, reader }: Probe, bytes: Uint8Arra
   if (role === 'length')
     return {
       field,
-      problem: (item?.storage?.kind === 'parse-status' && VERDICTS[bytes[0] ?? 0]) || 'has a length beyond its text',
+      problem:
+        (item?.storage?.kind === 'parse-status' && PARSE_FAULTS[bytes[0] ?? 0]) || 'has a length beyond its text',
     };
   if (role === 'claim' && subject?.selectedBy) return { field, problem: 'matches no table of the card' };
   if (reader.flags & Flag.TableColumn && bytes.length < (reader.least ?? 0))
@@ -53,8 +54,13 @@ export function reasonOf({ field, problem, detail }: Explanation): string {
   return `${field} ${problem}${detail ? `: ${detail.text}` : ''}`;
 }
 
-/** The lines under an error's first: the copybook's line, then the bytes with a pointer. */
-export function illustrate({ item }: Probe, bytes: Uint8Array, at: number, detail: Detail | undefined): string {
+/** The copybook's line, then the bytes with a pointer, lined up. */
+export function illustrate(
+  { item }: Probe,
+  bytes: Uint8Array,
+  at: number,
+  detail: Detail | undefined,
+): Pick<Problem, 'details' | 'samples'> {
   const from = Math.max(0, (detail?.at ?? 0) - 16);
   const shown = bytes.subarray(from, from + 24);
   const labels = [
@@ -67,7 +73,7 @@ export function illustrate({ item }: Probe, bytes: Uint8Array, at: number, detai
     (labels[1] as string).padEnd(width) + (hex(shown, ' ') || '(past the end of the record)'),
   ];
   if (detail) lines.push(`${' '.repeat(width + 3 * (detail.at - from))}^ ${detail.text}`);
-  return lines.map((line) => `  ${line}`).join('\n');
+  return { details: lines.slice(0, 1), samples: lines.slice(1) };
 }
 
 export function hex(bytes: Uint8Array, separator = ''): string {

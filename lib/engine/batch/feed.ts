@@ -5,6 +5,8 @@ import type { Batch } from './batch.js';
 
 export interface Range {
   from: Boundary;
+  /** The number of the first record. */
+  firstRecord: number;
   /** Whether the reader runs to the end of the file's records. */
   endsFile: boolean;
   stopAt?: number;
@@ -12,11 +14,15 @@ export interface Range {
   guess?: boolean;
 }
 
+/** Where the records of a range began and stopped, and how many they were. */
+export interface Walked {
+  from: Boundary;
+  to: Boundary;
+  records: number;
+}
+
 /** Reads a range straight into the kernels' memory and hands it on a batch of records at a time. */
 export class Feed {
-  /** Of the last range: where its records began, unless a guess failed, and where they stopped. */
-  from: Boundary | undefined;
-  to: Boundary | undefined;
   readonly #address: number;
   readonly #size: number;
 
@@ -30,32 +36,30 @@ export class Feed {
     this.#address = batch.arena.allocate(this.#size);
   }
 
-  /** Yields whenever the batch holds new records. */
-  async *batches(
-    reader: Reader,
-    { from, endsFile, stopAt = Number.POSITIVE_INFINITY, guess }: Range,
-  ): AsyncGenerator<void> {
+  /** A batch is good until `take` returns, when its memory is used again. Undefined when a guess finds no boundary. */
+  async walk(reader: Reader, range: Range, take: (batch: Batch) => Promise<void> | void): Promise<Walked | undefined> {
+    const { endsFile, stopAt = Number.POSITIVE_INFINITY } = range;
     const { batch } = this;
     const address = this.#address;
-    const empty = { at: address, end: address, origin: from.at - address, last: false, stopAt };
-    const window = { ...windowOn(batch.arena.bytes, from, endsFile), ...empty };
+    const empty = { at: address, end: address, origin: range.from.at - address, last: false, stopAt };
+    const window = { ...windowOn(batch.arena.bytes, range.from, endsFile), ...empty };
     const boundary = (): Boundary => ({
       at: window.origin + window.at,
       blockStart: window.blockStart,
       blockEnd: window.blockEnd,
     });
-    this.from = this.to = undefined;
     await this.#refill(window, reader);
-    if (guess && !this.framer.guess?.(window)) return;
-    this.from = boundary();
+    if (range.guess && !this.framer.guess?.(window)) return undefined;
+    const from = boundary();
+    let records = 0;
     for (;;) {
-      batch.count = 0;
+      batch.begin(range.firstRecord + records);
       this.framer.take(window, this.sink);
-      if (batch.count > 0) yield;
-      if (window.stopped || (batch.count === 0 && window.last)) break;
+      records += batch.count;
+      if (batch.count > 0) await take(batch);
+      if (window.stopped || (batch.count === 0 && window.last)) return { from, to: boundary(), records };
       if (batch.count === 0) await this.#refill(window, reader);
     }
-    this.to = boundary();
   }
 
   async #refill(window: Window, reader: Reader): Promise<void> {

@@ -1,7 +1,7 @@
 import type { RecordSink, Window } from '../../input/records/framer.js';
 import type { Batch } from './batch.js';
 
-export interface Fit {
+export interface RecordShape {
   /** Bytes at each end of a record that are not the layout's. */
   prefix: number;
   suffix: number;
@@ -23,7 +23,7 @@ export class Fitter implements RecordSink {
 
   constructor(
     readonly batch: Batch,
-    readonly fit: Fit,
+    readonly fit: RecordShape,
   ) {
     this.capacity = batch.capacity;
     this.overlong = new Uint8Array(batch.capacity);

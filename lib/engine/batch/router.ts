@@ -4,14 +4,22 @@ import type { Batch } from './batch.js';
 import { chooser } from './measure.js';
 
 export const SKIPPED = -1;
-const NO_RECORD = -1;
+export const NO_RECORD = -1;
 /** In a scan's result: the range had nothing to say about this table. */
 export const UNCHANGED = -2;
 
+/** The numbers of the records that are data: those before are headers, and those from `to` on trailers. */
+export interface DataRange {
+  from: number;
+  to: number;
+}
+
+/** For each record of a batch: its table, or SKIPPED. */
+export type Routes = Int32Array;
+
 /** Sends each record of a batch to its table, and fills in the columns that depend on the records before it. */
 export class Router {
-  /** For each record of the batch: its table, or SKIPPED. */
-  readonly tables: Int32Array;
+  readonly #routes: Routes;
   /** For each table: the Record_Id of its last record that can still have children. */
   ancestors: number[] = [];
   readonly #only: (() => Int32Array) | undefined;
@@ -26,7 +34,7 @@ export class Router {
     readonly batch: Batch,
   ) {
     const { only, skip, table, segments, tables } = compiled;
-    this.tables = new Int32Array(batch.capacity);
+    this.#routes = new Int32Array(batch.capacity);
     this.#only = only && chooser(only, batch);
     this.#skip = skip && chooser(skip, batch);
     this.#table = table && chooser(table, batch);
@@ -41,10 +49,13 @@ export class Router {
     this.#segments = { root: NO_RECORD, level: 0, counts: [] };
   }
 
-  /** Records outside `from` to `to` are headers and trailers. */
-  route(from: number, to: number): void {
-    const { batch, tables } = this;
+  route(batch: Batch, data: DataRange): Routes {
+    const tables = this.#routes;
     const { count, first } = batch;
+    const [from, to] = [data.from, data.to].map((record) => Math.max(0, Math.min(count, record - first))) as [
+      number,
+      number,
+    ];
     tables.fill(SKIPPED, 0, count).fill(0, from, Math.max(from, to));
     const ids = batch.numbers(RECORD_ID);
     for (let i = 0; ids && i < count; i++) ids[i] = first + i;
@@ -62,6 +73,7 @@ export class Router {
     for (let i = from; unwanted && i < to; i++) if (unwanted[i] === 1) tables[i] = SKIPPED;
     const parents = batch.numbers(PARENT_ID);
     if (parents && chosen) this.#linkParents(chosen, parents, from, to);
+    return tables.subarray(0, count);
   }
 
   /** A parent that `only` skips is still the parent: its children must not pass to the one before. */
@@ -86,7 +98,7 @@ export class Router {
       if (level === 0) this.#segments = { root: batch.first + i, level, counts: [] };
       const segments = this.#segments;
       if (level > 0) Object.assign(segments, { level }).counts[level] = (segments.counts[level] ?? 0) + 1;
-      if (segments.root === NO_RECORD) this.tables[i] = SKIPPED;
+      if (segments.root === NO_RECORD) this.#routes[i] = SKIPPED;
       for (let at = 0; at < count; at++) {
         const address = batch.given(`Seg_Id${at}`, GIVEN_TEXT_SIZE) + i * GIVEN_TEXT_SIZE;
         const label = `${prefix}_0_${segments.root}${at > 0 ? `_L${at}_${segments.counts[at] ?? 0}` : ''}`;

@@ -72,14 +72,13 @@ export class Trial {
   #readBatch(records: readonly Uint8Array[]): TrialRecord[] {
     const [batch, decoder] = [this.#batch, this.#decoder];
     const { arena } = batch;
-    batch.count = decoder.rows = 0;
+    batch.begin(0);
     records.forEach((record, i) => {
       const start = this.#input + i * this.#length;
       arena.bytes.set(record.subarray(0, this.#length), start);
       batch.add(start, start + Math.min(record.length, this.#length), 0);
-      decoder.select(i);
     });
-    decoder.run();
+    const faults = decoder.decodeAll();
 
     const results: TrialRecord[] = records.map(() => ({ fields: [] }));
     decoder.columns.forEach((column, c) => {
@@ -104,7 +103,7 @@ export class Trial {
         });
       }
     });
-    for (const { index, probe, at } of decoder.takeFaults()) (results[index] as TrialRecord).fault = { probe, at };
+    for (const { index, probe, at } of faults) (results[index] as TrialRecord).fault = { probe, at };
     return results;
   }
 }

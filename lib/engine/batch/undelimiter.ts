@@ -25,7 +25,11 @@ export class Undelimiter implements RecordSink {
     const byteOf = (mark: Delimiter = { byte: 0 }): number => {
       const byte = 'byte' in mark ? mark.byte : encodeText(page, mark.character)?.[0];
       if (byte === undefined)
-        throw new IronlakeError(`code page ${page.name} cannot spell a delimiter.\n  Write it as X'…' in the card.`);
+        throw new IronlakeError({
+          code: 'load-card',
+          cause: `code page ${page.name} cannot spell a delimiter`,
+          remedy: "Write it as X'…' in the card.",
+        });
       return byte;
     };
     this.capacity = batch.capacity;

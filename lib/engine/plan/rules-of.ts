@@ -6,6 +6,9 @@ import type { Options } from '../../options/options.js';
 import { findCodePage } from '../../text/codepages.js';
 import type { DecodeRules } from './rules.js';
 
+/** For the commands that have no data file to sense it from. */
+export const DEFAULT_CODEPAGE = '037';
+
 /** A dataset's options, with the fields that they name looked up in its layout. */
 export function rulesOf(dataset: Options, layout: Layout): DecodeRules {
   const lookup = new Lookup(layout);
@@ -23,7 +26,7 @@ export function rulesOf(dataset: Options, layout: Layout): DecodeRules {
     littleEndian: dataset.littleEndian,
     centuryWindow: dataset.centuryWindow,
     noDate: dataset.noDate ?? [],
-    page: findCodePage(dataset.codepage ?? '037'),
+    page: findCodePage(dataset.codepage ?? DEFAULT_CODEPAGE),
     pages: new Map([
       ...[...walk(layout.records)].flatMap((item) =>
         item.codepage ? [[item, findCodePage(item.codepage)] as const] : [],

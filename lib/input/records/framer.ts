@@ -70,8 +70,18 @@ export const boundaryAt = (at: number): Boundary => ({ at, blockStart: at, block
 /** A window on bytes that start at a boundary. */
 export function windowOn(bytes: Buffer, from: Boundary, endsFile: boolean): Window {
   const { at, blockStart, blockEnd } = from;
-  const open = { stopAt: Number.POSITIVE_INFINITY, stopped: false };
-  return { bytes, at: 0, end: bytes.length, origin: at, last: endsFile, endsFile, blockStart, blockEnd, ...open };
+  return {
+    bytes,
+    at: 0,
+    end: bytes.length,
+    origin: at,
+    last: endsFile,
+    endsFile,
+    blockStart,
+    blockEnd,
+    stopAt: Number.POSITIVE_INFINITY,
+    stopped: false,
+  };
 }
 
 export const TRANSFER_AGAIN = 'Check the record format, or transfer the file again in binary mode.';

@@ -28,7 +28,7 @@ export class VariableFramer implements Framer {
   readonly lookahead: number;
   /** What `#next` found: the segment's code, or why there is no segment. */
   #code = WHOLE;
-  #problem = '';
+  #problem = { cause: '', word: '' };
   readonly #usual: boolean;
 
   constructor(
@@ -136,8 +136,8 @@ export class VariableFramer implements Framer {
     return inclusive ? length - SIZE : length;
   }
 
-  #invalid({ bytes, at }: Window, problem: string): number {
-    this.#problem = `${bytes.toString('hex', at, at + SIZE).toUpperCase()} ${problem}`;
+  #invalid({ bytes, at }: Window, cause: string): number {
+    this.#problem = { cause, word: bytes.toString('hex', at, at + SIZE).toUpperCase() };
     return INVALID;
   }
 
@@ -148,7 +148,8 @@ export class VariableFramer implements Framer {
     const rangeEnds = window.at === window.end && !window.endsFile;
     if (sink.count > 0 || (length === NEEDS_MORE && (!window.last || rangeEnds))) return true;
     const offset = window.origin + window.at;
-    if (length === INVALID) throw new FramingError(offset, this.#problem, REMEDY);
+    if (length === INVALID)
+      throw new FramingError(offset, `the word there ${this.#problem.cause}`, REMEDY, [`It is ${this.#problem.word}.`]);
     throw new FramingError(
       offset,
       'the file ends in the middle of a record or block',

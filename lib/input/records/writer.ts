@@ -68,5 +68,5 @@ export class RecordWriter {
 }
 
 function fail(cause: string, remedy: string): never {
-  throw new IronlakeError(`the record cannot be written: ${cause}\n  ${remedy}`);
+  throw new IronlakeError({ code: 'rows', cause: `the record cannot be written: ${cause}`, remedy });
 }

@@ -5,9 +5,10 @@ import { blankOf } from '../../engine/plan/page-tables.js';
 import type { DecodeRules } from '../../engine/plan/rules.js';
 import type { Framing } from '../../input/records/framing.js';
 import { RecordWriter } from '../../input/records/writer.js';
-import { loadLayout, withStated } from '../../layouts/index.js';
+import { loadLayout } from '../../layouts/index.js';
+import { settleByLayout } from '../../load/settle.js';
 import { isElastic, maxLength, walk } from '../../model/layout.js';
-import { IronlakeError, messageOf } from '../../model/problem.js';
+import { IronlakeError, within } from '../../model/problem.js';
 import type { Store } from '../../model/store.js';
 import type { Options } from '../../options/options.js';
 import { UnwritableValue } from '../../reference/codec.js';
@@ -30,7 +31,7 @@ export async function encodeFile(dataset: Options, store: Store, lines: AsyncIte
   let [number, where] = [0, ''];
   async function* records(): AsyncIterable<Buffer> {
     for await (const line of lines) {
-      where = `${name}:${++number}: `;
+      where = `${name}:${++number}`;
       if (line.trim()) yield encoder.encode(rowIn(line));
       // An error in reading the next line names its own place.
       where = '';
@@ -46,9 +47,11 @@ function rowIn(line: string): Row {
   } catch (error) {
     if (!(error instanceof SyntaxError)) throw error;
   }
-  throw new IronlakeError(
-    'this line is not a JSON object\n  Give one row on each line, as `convert --format jsonl` writes them.',
-  );
+  throw new IronlakeError({
+    code: 'rows',
+    cause: 'this line is not a JSON object',
+    remedy: 'Give one row on each line, as `convert --format jsonl` writes them.',
+  });
 }
 
 export interface Made {
@@ -70,12 +73,17 @@ export async function generateFile(dataset: Options, store: Store, { records, se
 async function prepare(given: Options, store: Store): Promise<{ compiled: Compiled; framing: Framing }> {
   const { layout } = await loadLayout(given, store);
   if (layout.delimiters)
-    throw new IronlakeError('a delimited unload cannot be written\n  Give --unload unload, nopad or dsntiaul.');
-  const dataset = withStated(given, layout);
+    throw new IronlakeError({
+      code: 'option',
+      cause: 'a delimited unload cannot be written',
+      remedy: 'Give --unload unload, nopad or dsntiaul.',
+    });
+  const dataset = settleByLayout(given, layout);
   const compiled = compile(dataset, layout);
   const varies = !dataset.reserveMax && !dataset.recordLength && [...walk(layout.records)].some(isElastic);
-  const recordFormat =
-    dataset.recordFormat !== 'auto' ? dataset.recordFormat : dataset.lengthField ? 'stream' : varies ? 'V' : 'F';
+  const described = varies ? 'V' : 'F';
+  const natural = dataset.lengthField ? 'stream' : described;
+  const recordFormat = dataset.recordFormat === 'auto' ? natural : dataset.recordFormat;
   const whole = maxLength(layout) + (dataset.recordPrefix ?? 0) + (dataset.recordSuffix ?? 0);
   const framing: Framing = {
     ...dataset,
@@ -129,8 +137,13 @@ async function write(
   } catch (error) {
     await file.abort();
     if (error instanceof UnwritableValue)
-      throw new IronlakeError(`${where()}the record's length ${error.message}\n  Check --length-field.`);
-    throw error instanceof IronlakeError ? new IronlakeError(where() + messageOf(error)) : error;
+      throw new IronlakeError({
+        code: 'rows',
+        where: where(),
+        cause: `the record's length ${error.message}`,
+        remedy: 'Check --length-field.',
+      });
+    throw error instanceof IronlakeError && where() ? new IronlakeError(within(where(), error.problem)) : error;
   }
 }
 
@@ -148,7 +161,11 @@ function lengthKeeper(
     const length = stated ? Number(stated) + lengthAdjust : record.length;
     if (!stated) codec.write(String(length - lengthAdjust)).copy(record, item.offset);
     if (length < 1 || length > 2 ** 24 || record.subarray(length).some((byte) => byte !== blank))
-      throw new IronlakeError(`${item.name} is ${stated}, and the values take ${record.length} bytes\n  Correct it.`);
+      throw new IronlakeError({
+        code: 'rows',
+        cause: `${item.name} is ${stated}, and the values take ${record.length} bytes`,
+        remedy: 'Correct it.',
+      });
     return Buffer.concat([record, Buffer.alloc(Math.max(0, length - record.length), blank)], length);
   };
 }

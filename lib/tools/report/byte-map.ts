@@ -1,5 +1,5 @@
 // A layout drawn to scale: one lane for the record, and one under it for each view of the same bytes.
-import { extent, type Item, type Layout, maxLength } from '../../model/layout.js';
+import { extent, type Item, type Layout, maxLength, type Storage } from '../../model/layout.js';
 import { html, type Markup } from './markup.js';
 
 interface Lane {
@@ -9,12 +9,17 @@ interface Lane {
 
 const MOST_LANES = 40;
 const MOST_FIELDS = 1500;
-const KINDS: Record<string, string> = {
+const KINDS: Record<Storage['kind'], keyof typeof KIND_WORDS> = {
   text: 'text',
   varying: 'text',
   zoned: 'zoned',
   edited: 'zoned',
   packed: 'packed',
+  binary: 'binary',
+  float: 'binary',
+  decfloat: 'binary',
+  digits: 'binary',
+  'parse-status': 'binary',
 };
 const KIND_WORDS = {
   text: 'text',
@@ -47,7 +52,7 @@ export function byteMap(layout: Layout, isMasked: (item: Item) => boolean): Mark
   const kindOf = (item: Item): string => {
     if (isMasked(item)) return 'masked';
     if (!item.storage) return 'array';
-    return item.filler ? 'filler' : (KINDS[item.storage.kind] ?? 'binary');
+    return item.filler ? 'filler' : KINDS[item.storage.kind];
   };
   const share = (bytes: number): string => `${((100 * bytes) / length).toFixed(3)}%`;
   const title = (item: Item): string =>

@@ -2,6 +2,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { crc32 } from 'node:zlib';
+import type { Batch } from '../../engine/batch/batch.js';
 import { SKIPPED } from '../../engine/batch/router.js';
 import { schemaOf } from '../../engine/plan/columns.js';
 import { totalKey } from '../../engine/plan/compile.js';
@@ -11,7 +12,7 @@ import { type Engine, withEngine } from '../../load/engine.js';
 import { needsMaskKey } from '../../load/masks.js';
 import type { DatasetManifest, Plan, TableManifest } from '../../load/model.js';
 import type { Output } from '../../load/output.js';
-import { openSpan, spanAt } from '../../load/spans.js';
+import { dataRange, openSpan, spanAt } from '../../load/spans.js';
 import { IronlakeError } from '../../model/problem.js';
 import type { Row } from '../../reference/row.js';
 import type { Duck } from '../query/duck.js';
@@ -33,7 +34,7 @@ export async function verifyDataset(output: Output, result: Verified, context: C
   if (needsMaskKey(plan.dataset) && !context.maskKey)
     result.notes.push('hashed columns were not worked out again: that needs IRONLAKE_MASK_KEY');
   await withEngine(plan, async (engine) => {
-    const run = new Run(output, plan, engine, result, context);
+    const run = new Comparison(output, plan, engine, result, context);
     try {
       await run.compare();
       await run.finish();
@@ -44,14 +45,19 @@ export async function verifyDataset(output: Output, result: Verified, context: C
 }
 
 /** The whole file as one chunk, read as the manifest says that it was. */
-async function planOf({ dataset: { options, source, error }, source: store }: Output): Promise<Plan> {
-  if (!options || !source) throw new IronlakeError(`its conversion failed: ${error}`);
+async function planOf({ dataset: { options, source, error, code = 'other' }, source: store }: Output): Promise<Plan> {
+  if (!options || !source) throw new IronlakeError({ code, cause: `its conversion failed: ${error}` });
   const found = await store.stat(source.path);
-  if (!found) throw new IronlakeError(`its source, ${source.path}, is not there\n  Put it back, or convert again.`);
+  if (!found)
+    throw new IronlakeError({
+      code: 'missing-file',
+      cause: `its source, ${source.path}, is not there`,
+      remedy: 'Put it back, or convert again.',
+    });
   const { texts } = await loadLayout(options, store);
   const whole = { chunkSize: Math.max(1, found.size), chunks: 1, splittable: false, scan: false };
   return {
-    version: 1,
+    version: 2,
     dataset: options,
     source: { key: source.path, ...found },
     texts,
@@ -61,7 +67,7 @@ async function planOf({ dataset: { options, source, error }, source: store }: Ou
   };
 }
 
-class Run {
+class Comparison {
   readonly rows: Queue<Row>[];
   readonly rejects: Queue<Reject>;
   readonly #manifest: DatasetManifest;
@@ -77,7 +83,7 @@ class Run {
     readonly result: Verified,
     readonly context: Context,
   ) {
-    const { rules, tables } = engine.router.compiled;
+    const { rules, tables } = engine.compiled;
     this.#manifest = output.dataset;
     this.#tables = tablesOf(output.dataset);
     if (
@@ -86,9 +92,11 @@ class Run {
         this.#tables.map(({ schema }) => schema),
       )
     )
-      throw new IronlakeError(
-        `${plan.dataset.copybook ?? plan.dataset.ddl} no longer gives the manifest's columns\n  Put the earlier one back, or convert again.`,
-      );
+      throw new IronlakeError({
+        code: 'file-changed',
+        cause: `${plan.dataset.copybook ?? plan.dataset.ddl} no longer gives the manifest's columns`,
+        remedy: 'Put the earlier one back, or convert again.',
+      });
     const guarded = plan.dataset.format === 'csv' && plan.dataset.escapeFormulas;
     this.#checkers = tables.map(
       ({ plan, view }) => new RecordChecker(rules, plan.nodes, { view, guarded, maskKey: context.maskKey }),
@@ -101,33 +109,26 @@ class Run {
 
   async compare(): Promise<void> {
     const { plan, result } = this;
-    const { batch, feed, router } = this.engine;
-    const { skipHeader, skipTrailer, fileSuffix = 0 } = plan.dataset;
+    const { begin, feed, router } = this.engine;
+    const { fileSuffix = 0 } = plan.dataset;
     const span = spanAt(plan, 0);
+    const data = dataRange(plan, this.#manifest.records);
     const { raw, records } = await openSpan(plan, span, true, this.output.source, crc32);
-    router.begin(undefined);
-    try {
-      let reported = 0;
-      for await (const _ of feed.batches(records, { from: span.from, endsFile: true })) {
-        batch.first = result.records;
-        const clamped = (index: number): number => Math.max(0, Math.min(batch.count, index - batch.first));
-        router.route(
-          clamped(skipHeader),
-          clamped(skipTrailer > 0 ? this.#manifest.records - skipTrailer : Number.POSITIVE_INFINITY),
-        );
-        for (let i = 0; i < batch.count; i++) await this.#record(i);
+    begin({});
+    let reported = 0;
+    const walked = await feed
+      .walk(records, { from: span.from, firstRecord: 0, endsFile: true }, async (batch) => {
+        for (const [index, table] of router.route(batch, data).entries()) await this.#record(batch, index, table);
         result.records += batch.count;
         this.context.progress?.(raw.bytes - reported);
         reported = raw.bytes;
-      }
-    } finally {
-      await records.close();
-    }
+      })
+      .finally(() => records.close());
     FATES.forEach((fate, i) => {
       result.bytes[fate] = this.#tally[i] as number;
     });
     // The framer has checked each byte that lies between the records.
-    result.bytes.framing = (feed.to?.at ?? 0) + fileSuffix - this.#tally.reduce((sum, count) => sum + count);
+    result.bytes.framing = (walked?.to.at ?? 0) + fileSuffix - this.#tally.reduce((sum, count) => sum + count);
     this.#agree(
       'checksum',
       `crc32:${raw.crc32.toString(16).padStart(8, '0')}`,
@@ -136,12 +137,11 @@ class Run {
     );
   }
 
-  async #record(index: number): Promise<void> {
-    const { batch, router, fitter } = this.engine;
+  async #record(batch: Batch, index: number, table: number): Promise<void> {
+    const { fitter } = this.engine;
     const record = batch.first + index;
     const length = batch.original(index).length - ('padding' in fitter ? (fitter.padding[index] as number) : 0);
     const whole = (fate: Fate): void => this.#count(FATES.indexOf(fate), length);
-    const table = router.tables[index] as number;
     if (table === SKIPPED) {
       this.#skipped++;
       return whole('skipped');
@@ -161,7 +161,7 @@ class Run {
     }
     const checker = this.#checkers[table] as RecordChecker;
     for (const { name, reader } of checker.shape.given) {
-      const source = this.#given(name, reader.type.kind === 'string', index);
+      const source = this.#given(batch, name, reader.type.kind === 'string', index);
       if (row[name] !== source)
         differ(this.result, { record, field: name, message: '', source, output: row[name] as string });
       row[name] = null;
@@ -194,8 +194,7 @@ class Run {
     return undefined;
   }
 
-  #given(name: string, text: boolean, index: number): string | null {
-    const { batch } = this.engine;
+  #given(batch: Batch, name: string, text: boolean, index: number): string | null {
     if (!text) {
       const number = batch.numbers(name)?.[index] ?? -1;
       return number < 0 ? null : String(number);

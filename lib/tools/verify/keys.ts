@@ -60,7 +60,10 @@ export class Keys {
         leaves.map(({ path }) => path),
         'Correct `key` or `references`.',
       );
-      this.#gathered.set(dataset, new IronlakeError(`${name} has no column ${missing}. ${remedy}`));
+      this.#gathered.set(
+        dataset,
+        new IronlakeError({ code: 'unknown-field', cause: `${name} has no column ${missing}. ${remedy}` }),
+      );
       return;
     }
     const select = `SELECT ${find(fold(RECORD_ID))?.sql ?? 'NULL'}::BIGINT AS " record", ${wanted.map((column) => `${find(column)?.sql} AS ${quoted(column)}`).join(', ')} FROM (${sql})`;

@@ -6,6 +6,7 @@ import { type Column, columnsOf, type Node, pathsOf, scaleOf } from '../../engin
 import { applyMask } from '../../engine/plan/masks.js';
 import type { DecodeRules } from '../../engine/plan/rules.js';
 import { type Item, maxLength, type Occurs, walk } from '../../model/layout.js';
+import { traitsOf } from '../../model/storages.js';
 import { type FieldCodec, UnwritableValue } from '../../reference/codec.js';
 import { Conditions } from '../../reference/conditions.js';
 import { toDigits } from '../../reference/decimal.js';
@@ -194,11 +195,9 @@ export class RecordChecker {
 
   /** What a field holds. Text takes what there is of a short record, and anything else is cut off. */
   #source(codec: FieldCodec, { reader }: Column, item: Item, bytes: Buffer): string | null | undefined {
-    const kind = item.storage?.kind ?? 'text';
+    const { readableWhenCut, characters } = traitsOf(item.storage);
     if (bytes.length === 0) return null;
-    if (bytes.length < item.length && !/^(text|varying|edited)$/.test(kind) && !this.rules.freeFormZoned)
-      return undefined;
-    if (bytes.length < item.length && /^(packed|binary|float|decfloat)$/.test(kind)) return undefined;
+    if (bytes.length < item.length && !readableWhenCut && !(characters && this.rules.freeFormZoned)) return undefined;
     const value = codec.read(bytes);
     const { limit, type } = reader;
     if (!value || !limit || !(reader.flags & Flag.Totalled)) return value;

@@ -1,0 +1,64 @@
+// The ways to describe a record.
+import { posix } from 'node:path';
+import type { Layout } from '../model/layout.js';
+import { LAYOUT_KEYS, type Options } from '../options/options.js';
+import { memberFiles, parseCopybook } from './copybook/index.js';
+import { unloadLayout } from './db2/index.js';
+
+/** The text of each file by its key. */
+export type Texts = Record<string, string>;
+export type LayoutOptions = Partial<Options>;
+
+interface LayoutSource {
+  /** The files that the options name, each with what a person calls it. */
+  files(options: LayoutOptions): [key: string | undefined, what: string][];
+  /** Throws `MissingMember` when it needs a text that it was not given. */
+  parse(options: LayoutOptions, texts: Texts): Layout;
+}
+
+const named = (file: string, texts: Texts) => ({ file, text: texts[file] as string });
+
+const SOURCES: Record<(typeof LAYOUT_KEYS)[number], LayoutSource> = {
+  copybook: {
+    files: ({ copybook }) => [[copybook, 'copybook']],
+    parse(options, texts) {
+      const { file, text } = named(options.copybook as string, texts);
+      return parseCopybook(text, {
+        file,
+        decimalComma: options.decimalComma,
+        dialect: options.cobrix ? 'cobrix' : 'ibm',
+        member(name, library) {
+          const found = memberKeys(options, name, library).find((key) => Object.hasOwn(texts, key));
+          return found === undefined ? undefined : named(found, texts);
+        },
+      });
+    },
+  },
+  ddl: {
+    files: ({ ddl, loadCard }) => [
+      [ddl, 'DDL file'],
+      [loadCard, 'LOAD card'],
+    ],
+    parse(options, texts) {
+      const card = options.loadCard ? named(options.loadCard, texts) : undefined;
+      return unloadLayout(named(options.ddl as string, texts), card, { types: 'exact', ...options });
+    },
+  },
+};
+
+/** A trailer's copybook is laid over the options of a Db2 unload, so the first key that is given decides. */
+export function sourceOf(options: LayoutOptions): LayoutSource {
+  const key = LAYOUT_KEYS.find((one) => options[one]);
+  if (!key) throw new Error('the options name no layout');
+  return SOURCES[key];
+}
+
+/** Where a COPY member may be: the search path in order, then the copybook's own folder. */
+export function memberKeys(
+  { copybook = '', copyPath = [] }: LayoutOptions,
+  name: string,
+  library: string | undefined,
+): string[] {
+  const folders = [...copyPath, posix.dirname(copybook.replaceAll('\\', '/'))];
+  return folders.flatMap((folder) => memberFiles(name, library).map((file) => posix.join(folder, file)));
+}

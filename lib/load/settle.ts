@@ -1,0 +1,71 @@
+// The one place that decides what the user left open. For each option, the first of these that speaks stands:
+//   1. a flag, then the dataset's key, then the project's defaults (options/overlay.ts);
+//   2. Cobrix's option or default, when any of its options is given (options/cobrix.ts);
+//   3. the layout, when it is a LOAD card or DDL;
+//   4. the file: its signature, a byte-order mark, and the reading whose values fit best (detect/sense/);
+//   5. the default in options/table.ts.
+import { sense } from '../detect/sense/sense.js';
+import { asFramed } from '../engine/batch/undelimiter.js';
+import { DEFAULT_CODEPAGE } from '../engine/plan/rules-of.js';
+import type { FileSample } from '../input/take-sample.js';
+import { type Layout, maxLength } from '../model/layout.js';
+import { Lookup } from '../model/lookup.js';
+import { type Problem, printable } from '../model/problem.js';
+import type { Options, Settled } from '../options/options.js';
+import { trailerFields } from './trailer.js';
+
+export interface Settlement {
+  dataset: Settled;
+  warnings: Problem[];
+  /** Where file and copybook part, if much of the sample was invalid. */
+  misfit?: Problem;
+}
+
+/** Keys are added in a fixed order, which load identities depend on: test/stored holds it. */
+export function settle(given: Options, layout: Layout, sample: FileSample): Settlement {
+  const stated = settleByLayout(given, layout);
+  const skipTrailer = given.skipTrailer || Math.min(1, trailerFields(given).length);
+  const sensed = sense(sample, { ...stated, skipTrailer, compression: sample.container }, asFramed(layout));
+
+  const { recordFormat, codepage = DEFAULT_CODEPAGE, recordPrefix = 0, recordSuffix = 0 } = sensed.dataset;
+  if (recordFormat === 'auto') throw new Error('sensing left the record format open');
+  const dataset: Settled = { ...sensed.dataset, recordFormat, codepage, compression: sample.container };
+  if (recordFormat === 'F' || recordFormat === 'FB')
+    dataset.recordLength ??= recordPrefix + maxLength(layout) + recordSuffix;
+
+  const notes = [...unusedMasks(given, stated), ...(layout.stated?.warnings ?? []).map(cardWarning)];
+  // A delimited file has no places that a layout could fit or miss.
+  if (layout.delimiters) return { dataset, warnings: notes };
+  return { dataset, warnings: [...notes, ...sensed.warnings], misfit: sensed.misfit };
+}
+
+/** As far as the layout alone settles the options, which is all that the commands with no data file need. */
+export function settleByLayout({ optionalMask = [], ...given }: Options, layout: Layout): Options {
+  const options: Options = given;
+  if (given.mask && optionalMask.length > 0) {
+    const lookup = new Lookup(layout);
+    const absent = optionalMask.filter((name) => lookup.all(name).length === 0);
+    options.mask = Object.fromEntries(Object.entries(given.mask).filter(([name]) => !absent.includes(name)));
+  }
+  const { stated } = layout;
+  if (!stated) return options;
+  // A card that says FLOAT IEEE, or has several tables, leaves no choice.
+  return {
+    ...options,
+    codepage: given.codepage ?? stated.codepage,
+    floats: stated.floats ?? given.floats,
+    split: stated.split,
+  };
+}
+
+function unusedMasks({ mask: given = {} }: Options, { mask: kept = {} }: Options): Problem[] {
+  return Object.keys(given)
+    .filter((name) => !Object.hasOwn(kept, name))
+    .map((field) => ({
+      code: 'unused-mask',
+      field,
+      cause: `the mask on ${printable(field)} in defaults does nothing here: the layout has no such field`,
+    }));
+}
+
+const cardWarning = (cause: string): Problem => ({ code: 'type-loss', cause });

@@ -1,0 +1,498 @@
+// The one definition of a dataset's options. The keys of `ironlake.yaml`, the flags of each command, their help,
+// docs/options.md, the JSON Schema and a load's identity all come from here.
+
+import * as z from 'zod';
+import { FORMAT_NAMES } from '../model/formats.js';
+import { MAX_RECORD_LENGTH } from '../model/layout.js';
+import { findCodePage } from '../text/codepages.js';
+import { byteSize, checkedBy, choice, flag, integer, listOf, mapOf, NAME, text } from './values.js';
+
+/** The headings of `--help` and of the reference, in their order. */
+export const GROUPS = {
+  dataset: 'The dataset',
+  copybook: 'Copybook',
+  db2: 'Db2 unload',
+  file: 'The file',
+  records: 'Records',
+  values: 'Values',
+  types: 'Record types',
+  ends: 'Headers and trailers',
+  checks: 'Checks',
+  masks: 'Masks',
+  output: 'Output',
+  aws: 'On AWS',
+} as const;
+
+/** The commands that take some of the flags of `convert`. */
+export type CommandName = 'layout' | 'inspect' | 'schema' | 'encode' | 'generate';
+
+export interface OptionInfo<T extends z.ZodType = z.ZodType> {
+  schema: T;
+  group: keyof typeof GROUPS;
+  help: string;
+  /** Whether another value can change what a load publishes. If so, it is part of the load's identity. */
+  changesRows: boolean;
+  /** What follows the flag, in its help. Absent on a switch. */
+  value?: string;
+  /** Each use of the flag adds to a list, or to a mapping when it has this between key and value. */
+  repeat?: 'list' | ':' | '=';
+  /** It is a key of the project file, and no flag. */
+  keyOnly?: true;
+  /** It names a file or folders, relative to the project file. */
+  path?: true;
+  commands?: CommandName[];
+}
+
+function option<T extends z.ZodType>(schema: T, info: Omit<OptionInfo, 'schema'>): OptionInfo<T> {
+  return { ...info, schema: schema.describe(info.help) };
+}
+
+const codePage = z.preprocess(
+  (value) => (typeof value === 'number' ? String(value) : value),
+  text.check(checkedBy(findCodePage)).transform((name) => findCodePage(name).name),
+);
+
+/** The commands that read or write records. */
+const RECORDS: CommandName[] = ['inspect', 'encode', 'generate'];
+
+export const OPTIONS = {
+  name: option(text.regex(NAME, { error: 'up to 128 letters, digits and _, not starting with _' }), {
+    group: 'dataset',
+    changesRows: true,
+    commands: ['schema'],
+    value: 'NAME',
+    help: "the dataset's name (default: from the file's name)",
+  }),
+  data: option(text, {
+    group: 'dataset',
+    changesRows: true,
+    path: true,
+    keyOnly: true,
+    help: 'the data file, which on the command line is the argument',
+  }),
+  cobrix: option(mapOf(z.string(), 'record_format: V').optional(), {
+    group: 'dataset',
+    changesRows: true,
+    commands: ['inspect', 'schema'],
+    value: 'KEY=VALUE',
+    repeat: '=',
+    help: "one of Cobrix's options; with any, its defaults apply",
+  }),
+
+  copybook: option(text.optional(), {
+    group: 'copybook',
+    changesRows: true,
+    path: true,
+    commands: RECORDS,
+    value: 'FILE',
+    help: 'the COBOL copybook that describes the records',
+  }),
+  copyPath: option(listOf(text).optional(), {
+    group: 'copybook',
+    changesRows: true,
+    path: true,
+    commands: [...RECORDS, 'layout', 'schema'],
+    value: 'DIR',
+    repeat: 'list',
+    help: "where COPY members are, besides the copybook's own folder",
+  }),
+  decimalComma: option(flag.default(false), {
+    group: 'copybook',
+    changesRows: true,
+    commands: [...RECORDS, 'layout', 'schema'],
+    help: 'pictures use a comma as the decimal point',
+  }),
+  reserveMax: option(flag.default(false), {
+    group: 'copybook',
+    changesRows: true,
+    commands: RECORDS,
+    help: 'OCCURS DEPENDING ON arrays always take their greatest size',
+  }),
+
+  ddl: option(text.optional(), {
+    group: 'db2',
+    changesRows: true,
+    path: true,
+    commands: ['inspect', 'generate'],
+    value: 'FILE',
+    help: "for a Db2 unload, in place of a copybook: the table's DDL",
+  }),
+  loadCard: option(text.optional(), {
+    group: 'db2',
+    changesRows: true,
+    path: true,
+    commands: ['inspect', 'generate'],
+    value: 'FILE',
+    help: 'the LOAD statement that the unload punched',
+  }),
+  unload: option(choice('unload', 'nopad', 'delimited', 'dsntiaul').optional(), {
+    group: 'db2',
+    changesRows: true,
+    commands: ['inspect', 'generate'],
+    value: 'KIND',
+    help: 'with no card, what wrote the file: unload, nopad, delimited or dsntiaul',
+  }),
+  table: option(text.optional(), {
+    group: 'db2',
+    changesRows: true,
+    commands: ['inspect', 'generate'],
+    value: 'NAME',
+    help: 'the table, when the DDL or the card has several',
+  }),
+  type: option(mapOf(text, 'RATE: decimal(9,6)').optional(), {
+    group: 'db2',
+    changesRows: true,
+    commands: ['inspect'],
+    value: 'COLUMN=TYPE',
+    repeat: '=',
+    help: "a Db2 column's type, in Spark's spelling",
+  }),
+  packedDate: option(listOf(text).optional(), {
+    group: 'db2',
+    changesRows: true,
+    commands: ['inspect'],
+    value: 'COLUMN',
+    repeat: 'list',
+    help: "a date, time or timestamp in Db2's packed form",
+  }),
+  lobLength: option(choice('2', '4').optional(), {
+    group: 'db2',
+    changesRows: true,
+    commands: ['inspect'],
+    value: 'BYTES',
+    help: 'of the length before an inline LOB (default: 2, or 4 if spanned)',
+  }),
+
+  compression: option(choice('auto', 'none', 'gzip').default('auto'), {
+    group: 'file',
+    changesRows: true,
+    commands: ['inspect'],
+    value: 'KIND',
+    help: 'of the data file: auto, none or gzip',
+  }),
+  filePrefix: option(integer(0).optional(), {
+    group: 'file',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'BYTES',
+    help: 'bytes before the first record',
+  }),
+  fileSuffix: option(integer(0).optional(), {
+    group: 'file',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'BYTES',
+    help: 'bytes after the last record',
+  }),
+
+  recordFormat: option(choice('auto', 'F', 'FB', 'V', 'VB', 'VBS', 'text', 'stream').default('auto'), {
+    group: 'records',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'FORMAT',
+    help: 'auto, F, FB, V, VB, VBS, text or stream',
+  }),
+  recordLength: option(integer(1, MAX_RECORD_LENGTH).optional(), {
+    group: 'records',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'N',
+    help: 'bytes in a fixed record (default: from the layout)',
+  }),
+  lineEnd: option(choice('lf', 'crlf', 'cr', 'nl', 'ebcdic-lf', 'ebcdic-crlf').optional(), {
+    group: 'records',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'KIND',
+    help: 'lf, crlf, cr, nl, ebcdic-lf or ebcdic-crlf (default: sensed)',
+  }),
+  blockDescriptors: option(flag.optional(), {
+    group: 'records',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'yes|no',
+    help: 'whether the file has them (default: sensed)',
+  }),
+  descriptorOrder: option(choice('big', 'little', 'reversed').optional(), {
+    group: 'records',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'ORDER',
+    help: 'big, little or reversed (default: sensed)',
+  }),
+  descriptorInclusive: option(flag.optional(), {
+    group: 'records',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'yes|no',
+    help: 'whether a descriptor counts its own four bytes (default: sensed)',
+  }),
+  lengthField: option(text.optional(), {
+    group: 'records',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'FIELD',
+    help: "the field that holds each record's length",
+  }),
+  lengthAdjust: option(integer(-32767, 32767).optional(), {
+    group: 'records',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'N',
+    help: 'added to the length in a field or descriptor',
+  }),
+  recordPrefix: option(integer(0, 32767).optional(), {
+    group: 'records',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'BYTES',
+    help: 'bytes in each record before the layout',
+  }),
+  recordSuffix: option(integer(0, 32767).optional(), {
+    group: 'records',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'BYTES',
+    help: 'bytes in each record after the layout',
+  }),
+
+  codepage: option(codePage.optional(), {
+    group: 'values',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'PAGE',
+    help: 'such as 037, IBM-1047, 930 or utf-8 (default: 037, or ASCII when the bytes plainly are)',
+  }),
+  fieldCodepage: option(mapOf(z.union([z.literal('binary'), codePage]), 'NAME: 1200').optional(), {
+    group: 'values',
+    changesRows: true,
+    commands: [...RECORDS, 'schema'],
+    value: 'FIELD=PAGE',
+    repeat: '=',
+    help: 'the page of one field or group, or binary to keep its bytes',
+  }),
+  floats: option(choice('hex', 'ieee').default('hex'), {
+    group: 'values',
+    changesRows: true,
+    commands: [...RECORDS, 'schema'],
+    value: 'KIND',
+    help: 'COMP-1 and COMP-2: hex or ieee',
+  }),
+  littleEndian: option(flag.default(false), {
+    group: 'values',
+    changesRows: true,
+    commands: RECORDS,
+    help: 'COMP-5 and IEEE floats are little-endian',
+  }),
+  trim: option(choice('right', 'both', 'left', 'none').default('right'), {
+    group: 'values',
+    changesRows: true,
+    commands: ['encode'],
+    value: 'SIDE',
+    help: 'where text loses blanks and low-values: right, both, left or none',
+  }),
+  date: option(mapOf(text, 'OPENED: YYYYMMDD').optional(), {
+    group: 'values',
+    changesRows: true,
+    commands: [...RECORDS, 'schema'],
+    value: 'FIELD=PATTERN',
+    repeat: '=',
+    help: 'read a field as a date or timestamp, such as YYYYMMDD or YYDDD',
+  }),
+  noDate: option(listOf(text).optional(), {
+    group: 'values',
+    changesRows: true,
+    commands: RECORDS,
+    value: 'VALUE',
+    repeat: 'list',
+    help: 'a value that means no date',
+  }),
+  centuryWindow: option(integer(1, 9900).optional(), {
+    group: 'values',
+    changesRows: true,
+    commands: [...RECORDS, 'schema'],
+    value: 'YEAR',
+    help: 'the first of the hundred years that a two-digit year can mean',
+  }),
+
+  when: option(mapOf(text, "VIEW: TYPE = 'A'").optional(), {
+    group: 'types',
+    changesRows: true,
+    commands: [...RECORDS, 'schema'],
+    value: '"VIEW: CONDITION"',
+    repeat: ':',
+    help: 'chooses a REDEFINES view or 01 level',
+  }),
+  only: option(text.optional(), {
+    group: 'types',
+    changesRows: true,
+    commands: ['inspect'],
+    value: 'CONDITION',
+    help: 'skip the records for which this does not hold',
+  }),
+  split: option(flag.default(false), {
+    group: 'types',
+    changesRows: true,
+    commands: ['schema'],
+    help: 'one table for each record type that `when` chooses',
+  }),
+  parent: option(mapOf(text, 'ORDER-LINE: ORDER-HEAD').optional(), {
+    group: 'types',
+    changesRows: true,
+    commands: ['schema'],
+    value: 'CHILD=PARENT',
+    repeat: '=',
+    help: "with --split, the child's table gets the Record_Id of the parent before it",
+  }),
+
+  skipHeader: option(integer(0).default(0), {
+    group: 'ends',
+    changesRows: true,
+    commands: ['inspect'],
+    value: 'N',
+    help: 'records to skip at the start',
+  }),
+  skipTrailer: option(integer(0).default(0), {
+    group: 'ends',
+    changesRows: true,
+    commands: ['inspect'],
+    value: 'N',
+    help: 'records to skip at the end',
+  }),
+  trailerCopybook: option(text.optional(), {
+    group: 'ends',
+    changesRows: true,
+    path: true,
+    value: 'FILE',
+    help: "the trailer's layout, if the copybook lacks it",
+  }),
+  trailerCount: option(text.optional(), {
+    group: 'ends',
+    changesRows: true,
+    value: 'FIELD',
+    help: "the trailer's field that must equal the record count",
+  }),
+  trailerCountsAll: option(flag.optional(), {
+    group: 'ends',
+    changesRows: true,
+    help: 'that count takes in the headers and trailers too',
+  }),
+  trailerTotal: option(mapOf(text, 'TRAILER-SUM: AMOUNT').optional(), {
+    group: 'ends',
+    changesRows: true,
+    value: 'FIELD=SUMMED',
+    repeat: '=',
+    help: "a trailer's field that must equal the total of another",
+  }),
+
+  onInvalid: option(choice('reject', 'null').default('reject'), {
+    group: 'checks',
+    changesRows: true,
+    value: 'ACTION',
+    help: 'reject sets the record aside; null nulls the field and counts it',
+  }),
+  maxRejects: option(integer(0).default(0), {
+    group: 'checks',
+    changesRows: true,
+    value: 'N',
+    help: 'above this many rejects the dataset fails',
+  }),
+  key: option(listOf(text).optional(), {
+    group: 'checks',
+    changesRows: false,
+    value: 'COLUMN',
+    repeat: 'list',
+    help: 'a column of the key that `verify` checks',
+  }),
+  references: option(mapOf(text, 'CUSTOMER_ID: customers').optional(), {
+    group: 'checks',
+    changesRows: false,
+    value: 'COLUMNS=DATASET',
+    repeat: '=',
+    help: 'columns that `verify` must find in the key of a dataset, or in DATASET.COLUMNS',
+  }),
+
+  mask: option(mapOf(choice('drop', 'redact', 'last4', 'hash'), 'SSN: hash').optional(), {
+    group: 'masks',
+    changesRows: true,
+    commands: ['schema'],
+    value: 'FIELD=drop|redact|last4|hash',
+    repeat: '=',
+    help: 'keeps the bytes of a field or group out of all output; hash is keyed by IRONLAKE_MASK_KEY',
+  }),
+  optionalMask: option(listOf(text).optional(), {
+    group: 'masks',
+    changesRows: false,
+    keyOnly: true,
+    help: 'those of the masks that are passed over, with a warning, if the layout has no such field',
+  }),
+
+  format: option(choice(...FORMAT_NAMES).default('parquet'), {
+    group: 'output',
+    changesRows: true,
+    commands: ['schema'],
+    value: 'FORMAT',
+    help: `${FORMAT_NAMES.slice(0, -1).join(', ')} or ${FORMAT_NAMES.at(-1)}`,
+  }),
+  types: option(choice('exact', 'classic').default('exact'), {
+    group: 'output',
+    changesRows: true,
+    commands: ['schema'],
+    value: 'MAPPING',
+    help: 'exact holds whatever the storage can; classic goes by the picture',
+  }),
+  flatten: option(flag.default(false), {
+    group: 'output',
+    changesRows: true,
+    commands: ['schema', 'encode'],
+    help: 'one plain column for every field and array element',
+  }),
+  codec: option(choice('snappy', 'gzip', 'zstd', 'none').default('snappy'), {
+    group: 'output',
+    changesRows: true,
+    value: 'CODEC',
+    help: "Parquet's compression: snappy, gzip, zstd or none",
+  }),
+  plainEncoding: option(flag.default(false), {
+    group: 'output',
+    changesRows: true,
+    help: "leave out Parquet's delta encodings, for old readers",
+  }),
+  escapeFormulas: option(flag.default(false), {
+    group: 'output',
+    changesRows: true,
+    help: "in CSV, put ' before text that a spreadsheet would run",
+  }),
+  chunkSize: option(byteSize.optional(), {
+    group: 'output',
+    changesRows: false,
+    value: 'BYTES',
+    help: 'input for each output part, such as 64MB',
+  }),
+
+  mode: option(choice('snapshot', 'append').default('snapshot'), {
+    group: 'aws',
+    changesRows: true,
+    keyOnly: true,
+    help: 'on AWS, each file replaces the table or is a partition',
+  }),
+  schemaChange: option(choice('evolve', 'replace').default('evolve'), {
+    group: 'aws',
+    changesRows: false,
+    keyOnly: true,
+    help: "on AWS, whether a snapshot may change its table's columns in any way, or only add and widen",
+  }),
+} satisfies Record<string, OptionInfo>;
+
+export type OptionKey = keyof typeof OPTIONS;
+
+export const optionEntries = Object.entries(OPTIONS) as [OptionKey, OptionInfo][];
+
+/** What an option is when it is not given, if it is anything. */
+export function defaultOf({ schema }: OptionInfo): unknown {
+  return schema instanceof z.ZodDefault ? schema.def.defaultValue : undefined;
+}
+
+export function flagOf(key: string): string {
+  return `--${key.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+}
