@@ -38,7 +38,7 @@ const command = await build({
   ...shared,
   format: 'cjs',
   target: 'node20',
-  entryPoints: { cli: 'bin/ironlake.ts', worker: 'lib/local/worker.ts' },
+  entryPoints: { cli: 'bin/ironlake.ts', worker: 'lib/local/thread.ts' },
   external,
   mainFields: ['module', 'main'],
   minifyWhitespace: true,

@@ -1,8 +1,9 @@
 import { pathToFileURL } from 'node:url';
 import type { Receipt } from '../load/model.js';
-import { IronlakeError, type Problem } from '../model/problem.js';
+import { IronlakeError } from '../model/problem.js';
 import { packageFile } from '../package-root.js';
 import { FileStore } from './file-store.js';
+import type { ThreadResult } from './thread.js';
 import { type ChunkTask, convert, scan } from './worker.js';
 
 export interface Pool {
@@ -23,10 +24,9 @@ export async function openPool(threads: number, tick: () => void): Promise<Pool>
   let busy = false;
   async function run<T>(name: string, task: object, here: () => Promise<T>): Promise<T> {
     if (busy) {
-      return pool.run(task, { name }).catch((error: Error & { problem?: Problem }) => {
-        // An error loses its class between threads, but Tinypool carries its own properties over.
-        throw error.problem ? new IronlakeError(error.problem) : error;
-      });
+      const result: ThreadResult<T> = await pool.run(task, { name });
+      if ('problem' in result) throw new IronlakeError(result.problem);
+      return result.value;
     }
     busy = true;
     return here().finally(() => {
@@ -35,8 +35,8 @@ export async function openPool(threads: number, tick: () => void): Promise<Pool>
   }
   const source = new FileStore('.', { yields: true });
   return {
-    scan: (task) => run('scan', task, () => scan(task, source)),
-    convert: (task) => run('convert', task, () => convert(task, undefined, source)),
+    scan: (task) => run('scanThere', task, () => scan(task, source)),
+    convert: (task) => run('convertThere', task, () => convert(task, undefined, source)),
     close() {
       clearInterval(timer);
       return pool.destroy();

@@ -13,6 +13,11 @@ export interface ChunkTask {
   maskKey?: string;
 }
 
+export interface ScanTask {
+  plan: Plan;
+  chunk: number;
+}
+
 export function convert(
   { plan, span, folder, done, maskKey }: ChunkTask,
   tick?: () => void,
@@ -31,6 +36,6 @@ export function convert(
   });
 }
 
-export function scan({ plan, chunk }: { plan: Plan; chunk: number }, source = new FileStore('.')): Promise<Scan> {
+export function scan({ plan, chunk }: ScanTask, source = new FileStore('.')): Promise<Scan> {
   return scanRange(plan, chunk, source);
 }
