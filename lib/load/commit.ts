@@ -1,7 +1,9 @@
 import { totalKey } from '../engine/plan/compile.js';
+import { openFindings } from '../model/finding.js';
 import { describe, IronlakeError, type Problem, problemOf } from '../model/problem.js';
 import { joinCrc32 } from './crc32.js';
 import { addExactly } from './exact.js';
+import { isNote, reportFindings, strictProblem, summarise } from './findings.js';
 import type { DatasetManifest, Part, Plan, Receipt, TableManifest } from './model.js';
 import { tooManyRejects } from './rejects.js';
 import { checkTrailer } from './trailer.js';
@@ -43,6 +45,13 @@ export async function commit(
   const disagreement = checkTrailer(plan, sum.trailer, { ...counts, totals });
   if (disagreement) return failed(disagreement);
 
+  const findings = reportFindings(
+    plan.warnings.filter((warning) => !isNote(warning)),
+    dataset,
+  );
+  const open = openFindings({ findings });
+  if (dataset.strict && open.length > 0) return { ...failed(strictProblem(open)), findings };
+
   const checksum = `crc32:${sum.crc32.toString(16).padStart(8, '0')}`;
   return {
     name: dataset.name,
@@ -55,7 +64,8 @@ export async function commit(
     ...(dataset.split ? { tables } : { schema: tables[0]?.schema }),
     parts: tables.flatMap((table) => table.parts),
     rejects: sum.rejects,
-    warnings: [...plan.warnings.map(describe), ...sum.warnings()],
+    warnings: [...summarise(open), ...plan.warnings.filter(isNote).map(describe), ...sum.warnings()],
+    findings,
     timings: {
       startedAt: startedAt.toISOString(),
       milliseconds: Date.now() - startedAt.getTime(),

@@ -1,5 +1,6 @@
 import type { Boundary } from '../input/records/framer.js';
 import type { ProblemCode } from '../model/codes.js';
+import type { ReportedFinding } from '../model/finding.js';
 import type { Problem } from '../model/problem.js';
 import type { Field } from '../model/types.js';
 import type { Format, Settled } from '../options/options.js';
@@ -120,7 +121,10 @@ export interface DatasetManifest {
   tables?: TableManifest[];
   parts?: Part[];
   rejects?: Part[];
+  /** The notes and the open findings, as the terminal shows them. */
   warnings?: string[];
+  /** Worst first. A load that `strict` failed has them too. */
+  findings?: ReportedFinding[];
   timings?: { startedAt: string; milliseconds: number; chunkMilliseconds: number };
 }
 

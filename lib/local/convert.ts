@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
-import { commit, errorOf, failedDataset } from '../load/commit.js';
+import { commit, failedDataset } from '../load/commit.js';
 import { checkMaskKey } from '../load/masks.js';
 import type { DatasetManifest, Manifest, Plan, Span } from '../load/model.js';
 import { planLoad } from '../load/plan.js';
@@ -83,8 +83,8 @@ export async function convertDatasets(datasets: Options[], options: RunOptions):
             pool.convert({ ...task, span: spans[chunk] as Span }),
           );
           const result = await commit(plan, receipts, startedAt);
-          if (result.error) throw errorOf(result);
-          end({ ...result, folder: resolve(options.out) });
+          if (result.error) out.discard(plan);
+          end(result.error ? result : { ...result, folder: resolve(options.out) });
         };
         await orFail(planned.dataset.name, convert, planned);
       }

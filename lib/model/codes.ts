@@ -47,6 +47,9 @@ export const CODES = {
   nulled: 'invalid or cut-off values became null',
   'unused-mask': 'a mask in `defaults` names a field that this layout lacks',
   'type-loss': "a column's type cannot hold all that its source's type can",
+  'accent-shift': 'accented letters take two bytes in a UTF-8 line, and move the fields after them',
+  assumed: 'the bytes proved an option, which was then used',
+  strict: 'the load has open findings, and `strict` is on',
   rows: 'a row cannot be written as a record',
 
   // Running

@@ -21,6 +21,8 @@ export interface TableColumn {
   /** What the field's characters or digits spell. */
   meaning?: 'number' | 'date' | 'time' | 'timestamp' | 'instant';
   comment?: string;
+  /** The DDL says NOT NULL, so bytes that read as null are damage. */
+  notNull?: boolean;
   /**
    * Null when these bytes are at this offset. `fromStart` says that the field moves and its indicator does not;
    * `strict`, that the indicator is otherwise zero.

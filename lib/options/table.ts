@@ -2,8 +2,11 @@
 // docs/options.md, the JSON Schema and a load's identity all come from here.
 
 import * as z from 'zod';
+import { CODES } from '../model/codes.js';
 import { FORMAT_NAMES } from '../model/formats.js';
 import { MAX_RECORD_LENGTH } from '../model/layout.js';
+import { printable, UsageError } from '../model/problem.js';
+import { suggest } from '../model/suggest.js';
 import { findCodePage } from '../text/codepages.js';
 import { byteSize, checkedBy, choice, flag, integer, listOf, mapOf, NAME, text } from './values.js';
 
@@ -51,6 +54,13 @@ const codePage = z.preprocess(
   (value) => (typeof value === 'number' ? String(value) : value),
   text.check(checkedBy(findCodePage)).transform((name) => findCodePage(name).name),
 );
+
+function checkAccepted(entry: string): void {
+  const code = (entry.split(':')[0] as string).trim().toLowerCase();
+  if (Object.hasOwn(CODES, code)) return;
+  const remedy = suggest(code, Object.keys(CODES), 'docs/findings.md lists the codes.');
+  throw new UsageError({ code: 'option', cause: `no finding has the code ${printable(code)}`, remedy });
+}
 
 /** The commands that read or write records. */
 const RECORDS: CommandName[] = ['inspect', 'encode', 'generate'];
@@ -396,6 +406,19 @@ export const OPTIONS = {
     changesRows: true,
     value: 'N',
     help: 'above this many rejects the dataset fails',
+  }),
+  strict: option(flag.default(false), {
+    group: 'checks',
+    changesRows: false,
+    help: 'a finding fails the dataset, and nothing is published',
+  }),
+  accept: option(listOf(text.check(checkedBy(checkAccepted))).optional(), {
+    group: 'checks',
+    changesRows: false,
+    commands: ['inspect'],
+    value: 'CODE[:FIELD]',
+    repeat: 'list',
+    help: 'a finding that you have looked at, and that is no fault',
   }),
   key: option(listOf(text).optional(), {
     group: 'checks',
