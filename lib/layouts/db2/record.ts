@@ -192,11 +192,12 @@ function columnOf(
   if (loss && !(ieee && /hexadecimal/.test(loss))) warn(loss);
   if (field.defaulted) warn('where its DEFAULTIF holds it is null, and not its default');
   if (field.fileName) warn('it holds the name of the file that has the value');
-  if (field.fileName) return { type: { kind: 'string' }, rank };
+  const notNull = !column.nullable && !field.nullIf;
+  if (field.fileName) return { type: { kind: 'string' }, rank, notNull };
   if (type.kind === 'array' || type.kind === 'struct' || type.kind === 'map' || type.kind === 'null') {
     throw cardError(column.place, `${column.name} cannot be read as a ${type.kind}`, 'Give --type a plain type.');
   }
-  return { type, rank, meaning: MEANINGS[column.type.name], comment: column.comment };
+  return { type, rank, meaning: MEANINGS[column.type.name], comment: column.comment, notNull };
 }
 
 function checkOverlaps(sorted: Item[]): void {
