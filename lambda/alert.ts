@@ -1,8 +1,14 @@
 import { SNSClient } from '@aws-sdk/client-sns';
 import { alertStep } from '../lib/aws/alert.js';
-import { setting } from '../lib/aws/runtime.js';
-import { observed } from '../lib/aws/telemetry.js';
+import { lakeStore, setting } from '../lib/aws/runtime.js';
+import { warnStep } from '../lib/aws/steps/warn.js';
+import { type LambdaContext, observed } from '../lib/aws/telemetry.js';
 
 const sns = new SNSClient({ maxAttempts: 5 });
 
-export const handler = observed('Alert', (event) => alertStep(event, { sns, topic: setting('ALERT_TOPIC') }));
+const failed = observed('Alert', (event) => alertStep(event, { sns, topic: setting('ALERT_TOPIC') }));
+const warn = observed('Warn', (event) => warnStep(event, { sns, topic: setting('ALERT_TOPIC'), lake: lakeStore() }));
+
+/** One function serves both states, so that one role may publish and one alarm tells when it cannot. */
+export const handler = (event: unknown, context: LambdaContext): Promise<object> =>
+  'warnings' in Object(event) ? warn(event, context) : failed(event, context);

@@ -12,6 +12,9 @@ export const LAKE = {
   iceberg: 'iceberg/',
 } as const;
 
+/** In the lake bucket, and all of it that the Alert function may touch. No project's name starts with `_`. */
+export const ALERT_MARKERS = `${LAKE.work}_alerts/`;
+
 /** A source's credentials are the secret `ironlake/PROJECT/SECRET`. */
 export const SECRET_PREFIX = 'ironlake/';
 

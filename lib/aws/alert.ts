@@ -27,31 +27,42 @@ const StatusChange = z
     failure: { Error: detail.error, Cause: detail.cause },
   }));
 
+export interface Topic {
+  sns: SNSClient;
+  topic: string;
+}
+
 /** Characters of a cause. A Fail state takes 32,768, and an SNS message 256 KiB at up to four bytes each. */
 const LONGEST = 30_000;
 
 /** Announces a failed load, and gives the error and cause of the execution's Fail state. */
-export async function alertStep(
-  event: unknown,
-  { sns, topic }: { sns: SNSClient; topic: string },
-): Promise<{ error: string; cause: string }> {
+export async function alertStep(event: unknown, topic: Topic): Promise<{ error: string; cause: string }> {
   const { input, execution, failure } = parseEvent(AlertEvent, StatusChange.safeParse(event).data ?? event);
   const cause = causeOf(failure.Error ?? 'States.Unknown', failure.Cause).slice(0, LONGEST);
   const key = subjectOf(input);
+  await announce(topic, 'failed', key, failureText(key, withExecution(cause, execution)));
+  return { error: LOAD_FAILED, cause };
+}
+
+export async function announce(
+  { sns, topic }: Topic,
+  outcome: 'failed' | 'has findings',
+  key: string,
+  message: string,
+): Promise<void> {
   const names = Object.entries(namesIn(key)).filter(([, name]) => /^\w+$/.test(name));
   await sns.send(
     new PublishCommand({
       TopicArn: topic,
       // SNS takes one line of fewer than 100 characters, and some mail gateways only ASCII.
-      Subject: `Ironlake load failed: ${key}`
+      Subject: `Ironlake load ${outcome}: ${key}`
         .replace(/[^ -~]/g, '?')
         .slice(0, 99)
         .trim(),
-      Message: failureText(key, withExecution(cause, execution)),
+      Message: message,
       MessageAttributes: Object.fromEntries(
         names.map(([name, StringValue]) => [name, { DataType: 'String', StringValue }]),
       ),
     }),
   );
-  return { error: LOAD_FAILED, cause };
 }

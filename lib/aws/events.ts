@@ -47,6 +47,9 @@ export const CommitEvent = z.object({
 /** `convert` is false when the file is a duplicate or is superseded, and so was not converted. */
 export const RegisterEvent = z.object({ load, convert: z.boolean().default(true) });
 
+/** The published load, its data file, and the id of the load that asks for its findings to be announced. */
+export const FindingsAlert = z.object({ load, key: z.string(), by: z.string() });
+
 const named = z.string().regex(NAME);
 
 /** `loaded` after a load. `job` and `run` are from the step's own last result. */
@@ -76,6 +79,12 @@ export interface LoadResult {
   superseded: boolean;
   /** The same load is published already, and the counts and manifest are that one's. */
   duplicate: boolean;
+  /** How many findings of the published load are not accepted, if any are. */
+  openFindings?: number;
+  /** Those findings, as a terminal shows them. */
+  warnings?: string[];
+  /** With open findings: what is asked of the Warn state, and in the end its result or its error. */
+  alert?: z.output<typeof FindingsAlert> | { sent: boolean } | { Error: string; Cause?: string };
   /** For a project with Spark tables: what is asked of the Spark step, and in the end its result. */
   spark?: SparkEvent;
 }

@@ -1,6 +1,7 @@
-// The wording of a failed load, shared by alerts and the command line.
+// The wording of a load's failure or findings, shared by alerts and the command line.
 import { LOAD_FAILED } from '../cloud-contract.js';
 import { describe, printable } from '../model/problem.js';
+import type { LoadResult } from './events.js';
 
 /** The step's own message. A function's error arrives as JSON; the service's own errors are plain text. */
 export function causeOf(error: string | undefined, cause?: string | null): string {
@@ -35,9 +36,24 @@ export function namesIn(key: string): { project: string; dataset: string } {
 }
 
 /** What `ironlake upload --wait` prints for a failure. */
-export function failureText(key: string, message: string): string {
+export const failureText = (key: string, message: string): string => complaint('error', key, message);
+
+/** What it prints for a published load's findings. */
+export function findingsText(key: string, warnings: string[], manifest: string): string {
+  const lines = warnings.map((warning) => complaint('warning', key, warning));
+  return [...lines, `The load is published. Manifest: ${printable(manifest)}`].join('\n');
+}
+
+/** The same for the result of an execution, with a word if the topic was not told. Empty if there is nothing to say. */
+export function warningsOf(key: string, { warnings = [], manifest = '', alert }: Partial<LoadResult>): string {
+  if (warnings.length === 0) return '';
+  const unsent = alert && 'Error' in alert ? [`the alert could not be sent: ${causeOf(alert.Error, alert.Cause)}`] : [];
+  return `${findingsText(key, [...warnings, ...unsent], manifest)}\n`;
+}
+
+function complaint(kind: 'error' | 'warning', key: string, message: string): string {
   const { dataset } = namesIn(key);
-  return `error: ${dataset && `${dataset}: `}${message}`.split('\n').map(printable).join('\n');
+  return `${kind}: ${dataset && `${dataset}: `}${message}`.split('\n').map(printable).join('\n');
 }
 
 export function jsonObject(text?: string | null): Record<string, unknown> {

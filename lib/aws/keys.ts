@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { posix } from 'node:path';
-import { LAKE, LANDING } from '../cloud-contract.js';
+import { ALERT_MARKERS, LAKE, LANDING } from '../cloud-contract.js';
 import { MANIFEST_FILE } from '../load/model.js';
 import { IronlakeError, printable } from '../model/problem.js';
 import { NAME } from '../options/values.js';
@@ -77,6 +77,9 @@ export const bronzeFolder = ({ project, dataset }: DatasetRef): string => `${LAK
 
 export const leaseKey = ({ project, dataset }: DatasetRef, file: string): string =>
   `${LAKE.work}${project}/${dataset}/_leases/${createHash('sha256').update(file).digest('hex')}.json`;
+
+/** Says that a published load's findings were announced. */
+export const alertKey = ({ project, dataset, id }: Load): string => `${ALERT_MARKERS}${project}/${dataset}/${id}.json`;
 
 /** Where a load keeps its things in the lake bucket. `output` is laid out like the folder of a local run. */
 export function loadKeys({ project, dataset, id }: Load) {

@@ -23,6 +23,8 @@ export interface Claim {
   maskKeyId?: string;
   mode: Options['mode'];
   schemaChange: Options['schemaChange'];
+  strict?: boolean;
+  accept?: Options['accept'];
   tables: TablePlan[];
   /** The project has silver or gold tables. */
   spark?: boolean;

@@ -1,8 +1,9 @@
 import { findDeployment } from '../aws/deployment.js';
-import { withExecution } from '../aws/failure.js';
+import { warningsOf, withExecution } from '../aws/failure.js';
 import { type Run, Runs, STATUSES, type Status } from '../aws/runs.js';
 import { DEFAULT_STACK } from '../cloud-contract.js';
 import { printable, UsageError } from '../model/problem.js';
+import { withFindings } from './findings.js';
 import { complain, count, table } from './terminal.js';
 
 interface Flags {
@@ -39,12 +40,14 @@ export async function runs(flags: Flags): Promise<number> {
     const started = await history.again(again);
     const run = wait ? await history.ended(started) : started;
     process.stdout.write(json ? asJson([run]) : asTable([run]));
+    process.stderr.write(warningsOf(run.key, run));
     if (run.error !== undefined) complain('error', withExecution(run.error, run.execution));
     return run.error === undefined ? 0 : 1;
   }
   const found = await history.list(filter);
   if (json) process.stdout.write(asJson(found));
-  else if (found.length > 0) process.stdout.write(asTable(found) + found.map(errorOf).join(''));
+  else if (found.length > 0)
+    process.stdout.write(asTable(found) + found.map((run) => errorOf(run) + findingsOf(run)).join(''));
   else console.error('No loads found. Step Functions remembers them for 90 days.');
   return 0;
 }
@@ -59,7 +62,7 @@ function asTable(found: Run[]): string {
   const rows = found.map((run) => [
     shortId(run),
     run.startedAt.slice(0, 19).replace('T', ' '),
-    run.status,
+    withFindings(run.status, run.openFindings),
     ...[run.written, run.rejected, run.skipped, run.seconds].map(number),
     run.key,
   ]);
@@ -69,6 +72,8 @@ function asTable(found: Run[]): string {
 
 const errorOf = (run: Run): string =>
   run.error === undefined ? '' : `\n${`${shortId(run)}: ${run.error}`.split('\n').map(printable).join('\n')}\n`;
+
+const findingsOf = (run: Run): string => (run.warnings ? `\n${shortId(run)}: ${warningsOf(run.key, run)}` : '');
 
 function statusFrom(text?: string): Status | undefined {
   if (text === undefined || Object.hasOwn(STATUSES, text)) return text as Status | undefined;

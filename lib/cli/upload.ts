@@ -1,15 +1,19 @@
 import { findDeployment, sender } from '../aws/deployment.js';
-import { withExecution } from '../aws/failure.js';
+import { warningsOf, withExecution } from '../aws/failure.js';
 import { LoadWatcher, type Outcome, type Sent } from '../aws/load-watcher.js';
 import { Runs } from '../aws/runs.js';
 import { stage } from '../aws/staging.js';
 import { DEFAULT_STACK } from '../cloud-contract.js';
+import { isNote, reportFindings, summarise } from '../load/findings.js';
+import type { Plan } from '../load/model.js';
 import { planLoad } from '../load/plan.js';
 import { FileStore } from '../local/file-store.js';
 import { readProject } from '../local/project-file.js';
-import { IronlakeError, printable } from '../model/problem.js';
+import { openFindings } from '../model/finding.js';
+import { describe, IronlakeError, printable } from '../model/problem.js';
 import type { Project } from '../options/project.js';
 import { withSparkGold } from '../tools/gold.js';
+import { findingCount } from './findings.js';
 import { complain, count } from './terminal.js';
 
 interface Flags {
@@ -24,7 +28,7 @@ export async function upload(projectFile: string, { wait, stack = DEFAULT_STACK,
     complain('warning', message),
   );
   if (chunkSize !== undefined) project.datasets = project.datasets.map((dataset) => ({ ...dataset, chunkSize }));
-  const texts = await checkedTexts(project);
+  const texts = await checkedTexts(project, wait);
   if (!texts) return 1;
   const { name, definitions, data } = stage(project, projectFile, texts);
 
@@ -39,8 +43,8 @@ export async function upload(projectFile: string, { wait, stack = DEFAULT_STACK,
   }
 
   let status = 0;
-  for await (const [{ dataset }, outcome] of watcher?.outcomes(sent) ?? []) {
-    if (!report(dataset, outcome)) status = 1;
+  for await (const [{ dataset, key }, outcome] of watcher?.outcomes(sent) ?? []) {
+    if (!report(dataset, key, outcome)) status = 1;
   }
   // A source has no file whose arrival could start its job.
   const runs = new Runs(deployment.stateMachine);
@@ -55,15 +59,15 @@ export async function upload(projectFile: string, { wait, stack = DEFAULT_STACK,
 }
 
 /** The files that describe the data, if every dataset passes: the project replaces the last one, so it goes up whole. */
-async function checkedTexts({ datasets }: Project): Promise<string[] | undefined> {
+async function checkedTexts({ datasets }: Project, wait = false): Promise<string[] | undefined> {
   const files = new FileStore('.');
   const paths: string[] = [];
   let sound = true;
   for (const dataset of datasets) {
     try {
-      const { warnings, texts } = await planLoad(dataset, files, { chunkSize: 2 ** 30 });
-      paths.push(...Object.keys(texts));
-      for (const warning of warnings) complain('warning', `${dataset.name}: ${warning}`);
+      const plan = await planLoad(dataset, files, { chunkSize: 2 ** 30 });
+      paths.push(...Object.keys(plan.texts));
+      for (const warning of earlyWarnings(plan, wait)) complain('warning', `${dataset.name}: ${warning}`);
     } catch (error) {
       if (!(error instanceof IronlakeError)) throw error;
       complain('error', `${dataset.name}: ${error.message}`);
@@ -74,14 +78,25 @@ async function checkedTexts({ datasets }: Project): Promise<string[] | undefined
   return sound ? paths : undefined;
 }
 
-function report(dataset: string, outcome: Outcome): boolean {
+/** What the start of a file shows. A load that is waited for tells of its own findings, from the whole file. */
+function earlyWarnings({ warnings, dataset }: Plan, wait: boolean): string[] {
+  const doubts = wait ? [] : warnings.filter((warning) => !isNote(warning));
+  return [
+    ...summarise(openFindings({ findings: reportFindings(doubts, dataset) })),
+    ...warnings.filter(isNote).map(describe),
+  ];
+}
+
+function report(dataset: string, key: string, outcome: Outcome): boolean {
   if ('error' in outcome) {
     complain('error', `${dataset}: ${outcome.error}`);
     return false;
   }
-  const { written, rejected, tables, superseded, spark } = outcome.result;
+  const { written, rejected, tables, superseded, spark, openFindings: open } = outcome.result;
+  process.stderr.write(warningsOf(key, outcome.result));
   const notes = [
     rejected > 0 && `${count(rejected)} rejected`,
+    open && findingCount(open),
     superseded && 'but a later load has replaced them',
     spark?.run && 'silver and gold are up to date',
   ];

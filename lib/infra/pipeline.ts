@@ -7,7 +7,7 @@ import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { StateMachine } from 'aws-cdk-lib/aws-stepfunctions';
 import { Construct } from 'constructs';
 import { ACCESS, type Access } from '../cloud-access.js';
-import { LANDING, MAX_CHUNK_SIZE, OUTPUTS, type Setting } from '../cloud-contract.js';
+import { ALERT_MARKERS, LANDING, MAX_CHUNK_SIZE, OUTPUTS, type Setting } from '../cloud-contract.js';
 import { UsageError } from '../model/problem.js';
 import { NAME } from '../options/values.js';
 import { GlueJobs, type JdbcProps } from './glue-jobs.js';
@@ -48,7 +48,12 @@ interface Shared {
   settings: Record<Setting, string>;
 }
 
-const ALERT: Access = { memorySize: 256, minutes: 1, settings: ['ALERT_TOPIC'], s3: [] };
+const ALERT: Access = {
+  memorySize: 256,
+  minutes: 1,
+  settings: ['ALERT_TOPIC', 'LAKE_BUCKET'],
+  s3: [{ bucket: 'lake', prefix: ALERT_MARKERS, actions: ['s3:GetObject', 's3:PutObject'] }],
+};
 
 /** Loads each file that arrives in the landing bucket. One for each stack, since its outputs have fixed names. */
 export class IronlakePipeline extends Construct {
@@ -57,7 +62,7 @@ export class IronlakePipeline extends Construct {
   /** Of the jobs that check loads, and of those that read databases, which may need the key of your secrets. */
   readonly jobRole: Role;
   readonly sourcesRole: Role;
-  /** Every failed load and every alarm is published here. */
+  /** Every failed load, every load with open findings and every alarm is published here. */
   readonly alertTopic: ITopic;
 
   constructor(scope: Construct, id: string, props: IronlakePipelineProps) {

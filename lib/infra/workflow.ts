@@ -15,7 +15,7 @@ interface WorkflowProps {
   role: IRole;
 }
 
-/** Plan, find the boundaries if need be, convert the chunks, commit, register, run Spark. States pass only a load's name; all else lives in S3. */
+/** Plan, find the boundaries if need be, convert the chunks, commit, register, warn of findings, run Spark. States pass only a load's name; all else lives in S3. */
 export class Workflow extends Construct {
   readonly stateMachine: sfn.StateMachine;
 
@@ -23,9 +23,9 @@ export class Workflow extends Construct {
     super(scope, id);
     // Without this flag the result writer is dropped, and a user's app may not set it.
     this.node.setContext('@aws-cdk/aws-stepfunctions:useDistributedMapResultWriterV2', true);
-    const task = (step: Step, props: Partial<LambdaInvokeJsonPathProps> = {}): LambdaInvoke =>
+    const task = (step: Step, props: Partial<LambdaInvokeJsonPathProps> = {}, name: string = step): LambdaInvoke =>
       withRetries(
-        LambdaInvoke.jsonPath(this, step, {
+        LambdaInvoke.jsonPath(this, name, {
           lambdaFunction: functions[step],
           payloadResponseOnly: true,
           retryOnServiceExceptions: false,
@@ -95,8 +95,19 @@ export class Workflow extends Construct {
         .when(sfn.Condition.booleanEquals('$.spark.running', true), pause.next(spark))
         .otherwise(done),
     );
+    const published = sfn.Choice.jsonPath(this, 'Any Spark tables')
+      .when(sfn.Condition.isPresent('$.spark'), spark)
+      .otherwise(done);
+    const findings = sfn.TaskInput.fromObject({
+      alert: sfn.JsonPath.objectAt('$.alert'),
+      warnings: sfn.JsonPath.objectAt('$.warnings'),
+      manifest: sfn.JsonPath.stringAt('$.manifest'),
+    });
+    const warn = task('Alert', { payload: findings, resultPath: '$.alert' }, 'Warn');
+    // The load is published whatever happens here. The error stays in the output, and sets off the function's alarm.
+    warn.addCatch(published, { resultPath: '$.alert' }).next(published);
     register.next(
-      sfn.Choice.jsonPath(this, 'Any Spark tables').when(sfn.Condition.isPresent('$.spark'), spark).otherwise(done),
+      sfn.Choice.jsonPath(this, 'Any findings').when(sfn.Condition.isPresent('$.alert'), warn).otherwise(published),
     );
     const sparkAlone = sfn.Pass.jsonPath(this, 'Spark alone', { parameters: { spark: sfn.JsonPath.entirePayload } });
 

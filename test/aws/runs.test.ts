@@ -90,6 +90,16 @@ it('fails when the load that it waits for does', async () => {
   expect(await runs('--again', 'bb', '--wait')).toMatchObject({ status: 1, stderr });
 });
 
+it('shows the findings of a load, in the list and when it is waited for', async () => {
+  const findings = { openFindings: 2, warnings: ['odd\x1b\n  Look.'], manifest: 's3://m', alert: { sent: true } };
+  sfn.on(DescribeExecutionCommand, { executionArn: 'arn:eeeeeeee' }).resolves({ ...EXECUTIONS[5], ...ok(findings) });
+  const text = 'warning: cards: odd·\n  Look.\nThe load is published. Manifest: s3://m\n';
+  const { stdout } = await runs('--status', 'ok');
+  expect(stdout).toMatch(/ ok, 2 open findings +1,200 /);
+  expect(stdout).toContain(`\neeeeeeee: ${text}`);
+  expect(await runs('--again', 'ee', '--wait')).toMatchObject({ status: 0, stderr: text });
+});
+
 it.each([
   ['--again aaa', 1, '2 runs start with aaa'],
   ['--again zzz', 1, 'there is no run zzz'],

@@ -8,6 +8,7 @@ import { upload } from '../../lib/cli/upload.js';
 import { OUTPUTS } from '../../lib/cloud-contract.js';
 import { parseProject } from '../../lib/options/project.js';
 import { scratch } from '../support/cli.js';
+import { HALVED } from '../support/doubtful.js';
 import { awsError, mockS3 } from '../support/mock-s3.js';
 import { PAYMENTS_COPYBOOK, payments, paymentsProject } from '../support/payments.js';
 
@@ -46,6 +47,18 @@ describe('upload', () => {
     expect(await upload(project(payments(3).subarray(1)), {})).toBe(1);
     expect(errors).toHaveBeenCalledWith(expect.stringMatching(/^error: payments: .*PAY\.PS/s));
     expect(objects.size).toBe(0);
+  });
+
+  it('warns of what the start of a file shows, unless it is accepted', async () => {
+    const told = async (options) => {
+      const project = paymentsProject({ ...HALVED.options, ...options });
+      const folder = scratch({ 'ironlake.yaml': project, 'PAY.PS': HALVED.data, 'books/PAY.cpy': HALVED.copybook });
+      errors.mockClear();
+      expect(await upload(join(folder, 'ironlake.yaml'), {})).toBe(0);
+      return errors.mock.calls.join('');
+    };
+    expect(await told({})).toMatch(/^warning: payments: the layout has 10 bytes/);
+    expect(await told({ accept: ['length'] })).toBe('');
   });
 
   it.each([

@@ -135,6 +135,14 @@ describe('roles', () => {
     expect(new Set(services)).toEqual(new Set(['kms:ViaService']));
   });
 
+  it('let one function publish, and keep it to its markers in the lake', () => {
+    const publishing = (role) => grants(made.pipeline, role).filter(({ action }) => action === 'sns:Publish');
+    expect([publishing('').length, publishing('AlertRole').length]).toEqual([1, 1]);
+    const onS3 = grants(made.pipeline, 'AlertRole').filter(({ action }) => action.startsWith('s3:'));
+    expect(onS3.map(({ action }) => action)).toEqual(['s3:GetObject', 's3:PutObject']);
+    expect(onS3.filter(({ resource }) => !resource.includes('/work/_alerts/*'))).toEqual([]);
+  });
+
   it('keep the state machine to the working files', () => {
     const onS3 = grants(made.pipeline, 'WorkflowRole').filter(({ action }) => action.startsWith('s3:'));
     expect(onS3.map(({ action }) => action)).toEqual(expect.arrayContaining(['s3:GetObject', 's3:PutObject']));

@@ -1,11 +1,11 @@
 import { convertChunk } from '../../load/chunk.js';
 import { maskKeyId, needsMaskKey } from '../../load/masks.js';
-import type { Plan } from '../../load/model.js';
 import { IronlakeError } from '../../model/problem.js';
 import { ChunkEvent, parseEvent } from '../events.js';
 import { type Load, loadKeys } from '../keys.js';
 import type { Claim } from '../ledger.js';
 import type { S3Store } from '../s3-store.js';
+import { readPlan } from '../stored-plan.js';
 
 interface ChunkServices {
   landing: S3Store;
@@ -19,7 +19,7 @@ export async function chunkStep(event: unknown, services: ChunkServices): Promis
   const { load, span } = parseEvent(ChunkEvent, event);
   const keys = loadKeys(load);
   await recordingFailure(lake, load, async () => {
-    const plan = await lake.getJson<Plan>(keys.plan);
+    const plan = await readPlan(lake, load);
     const maskKey = needsMaskKey(plan.dataset) ? await plannedMaskKey(load, services) : undefined;
     const receipt = await convertChunk(plan, span, { source: landing, target: lake, prefix: keys.output, maskKey });
     await lake.putJson(keys.receipt(span.chunk), receipt);

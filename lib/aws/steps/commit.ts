@@ -1,15 +1,16 @@
 import { commit, failedDataset } from '../../load/commit.js';
-import type { Manifest, Plan, Receipt } from '../../load/model.js';
+import type { Manifest, Receipt } from '../../load/model.js';
 import { IronlakeError, type Problem } from '../../model/problem.js';
 import { CommitEvent, parseEvent } from '../events.js';
 import { type Load, loadKeys } from '../keys.js';
 import type { S3Store } from '../s3-store.js';
+import { readPlan } from '../stored-plan.js';
 
 /** Writes the load's manifest, good or bad, and fails the execution when it is bad. */
 export async function commitStep(event: unknown, { lake }: { lake: S3Store }): Promise<{ load: Load }> {
   const { load, startedAt, failure } = parseEvent(CommitEvent, event);
   const keys = loadKeys(load);
-  const plan = await lake.getJson<Plan>(keys.plan);
+  const plan = await readPlan(lake, load);
   const dataset = failure
     ? failedDataset(load.dataset, new IronlakeError(await chunkProblem(lake, load, failure)))
     : await commit(plan, lake.getEach<Receipt>(keys.receipt, 0, plan.chunks), startedAt);

@@ -91,11 +91,11 @@ function withBaseName(error: unknown): never {
 }
 
 function claimOf({ id }: Load, { dataset, texts, tables }: Plan, source: Source, maskKey: string | undefined): Claim {
-  const { mode, schemaChange } = dataset;
+  const { mode, schemaChange, strict, accept } = dataset;
   const keyId = maskKey && maskKeyId(maskKey);
   const facts = [source.key, source.version, source.modified, identifyingOptions(dataset), texts, tables, keyId];
   const identity = createHash('sha256').update(JSON.stringify(facts)).digest('hex').slice(0, 32);
-  return { version: 1, id, identity, source, maskKeyId: keyId, mode, schemaChange, tables };
+  return { version: 1, id, identity, source, maskKeyId: keyId, mode, schemaChange, strict, accept, tables };
 }
 
 /**

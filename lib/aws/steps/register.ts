@@ -1,12 +1,13 @@
 import type { GlueClient } from '@aws-sdk/client-glue';
 import { jobPrefix } from '../../cloud-contract.js';
-import type { Manifest } from '../../load/model.js';
+import type { DatasetManifest, Manifest } from '../../load/model.js';
 import { IronlakeError } from '../../model/problem.js';
 import { Catalog } from '../catalog.js';
 import { type LoadResult, parseEvent, RegisterEvent } from '../events.js';
 import { checkJobOwner, type JobSettings, putJob } from '../jobs.js';
 import { bronzeFolder, type Load, loadKeys } from '../keys.js';
 import { type Claim, type Entry, publish, readLedger, shownFor } from '../ledger.js';
+import { judgePublished } from '../published-findings.js';
 import type { S3Store } from '../s3-store.js';
 import { catalogName } from '../table-input.js';
 
@@ -29,10 +30,10 @@ export async function registerStep(event: unknown, services: RegisterServices): 
   const job = jobPrefix(database) + catalogName(load.project, load.dataset);
   const manifestOf = ({ id }: Entry): string => lake.url(loadKeys({ ...load, id }).manifest);
 
-  const counts = convert ? await committedCounts(lake, load) : undefined;
+  const committed = convert ? await committedDataset(lake, load) : undefined;
   for (const { name } of claim.tables) await catalog.ownTable(name);
   await checkJobOwner(glue, job, bronzeFolder(load));
-  if (counts) await publish(services, load, claim, counts);
+  if (committed) await publish(services, load, claim, countsOf(committed));
 
   let { ledger } = await readLedger(lake, load);
   for (const { name } of ledger.tables) await catalog.catchUp(name);
@@ -45,6 +46,10 @@ export async function registerStep(event: unknown, services: RegisterServices): 
   const own = ledger.loads.find(({ id }) => id === load.id);
   const entry = own ?? (shownFor(ledger, claim.source.key) as Entry);
   const superseded = entry.identity !== claim.identity;
+  const published = { ...load, id: entry.id };
+  const findings = superseded
+    ? {}
+    : judgePublished((own && committed) ?? (await publishedDataset(lake, published)), claim, manifestOf(entry));
   return {
     ...(superseded ? NOTHING : entry.counts),
     manifest: manifestOf(entry),
@@ -52,11 +57,25 @@ export async function registerStep(event: unknown, services: RegisterServices): 
     job,
     superseded,
     duplicate: !own && !superseded,
+    ...findings,
+    ...(findings.openFindings && { alert: { load: published, key: entry.source.key, by: load.id } }),
     ...(claim.spark && { spark: { project: load.project, loaded: true } }),
   };
 }
 
-async function committedCounts(lake: S3Store, load: Load): Promise<Entry['counts']> {
+const countsOf = ({ records, written, rejected, skipped }: DatasetManifest): Entry['counts'] => ({
+  records,
+  written,
+  rejected,
+  skipped,
+});
+
+/** Nothing, if its owner has deleted the manifest. */
+async function publishedDataset(lake: S3Store, load: Load): Promise<DatasetManifest | undefined> {
+  return (await lake.getTagged<Manifest>(loadKeys(load).manifest))?.value.datasets[0];
+}
+
+async function committedDataset(lake: S3Store, load: Load): Promise<DatasetManifest> {
   const key = loadKeys(load).manifest;
   const [dataset] = (await lake.getJson<Manifest>(key)).datasets;
   if (dataset?.status !== 'ok') {
@@ -67,6 +86,5 @@ async function committedCounts(lake: S3Store, load: Load): Promise<Entry['counts
       remedy: 'Correct its error and load the file again.',
     });
   }
-  const { records, written, rejected, skipped } = dataset;
-  return { records, written, rejected, skipped };
+  return dataset;
 }

@@ -1,8 +1,9 @@
-import type { Plan, Scan } from '../../load/model.js';
+import type { Scan } from '../../load/model.js';
 import { type Chain, linkScan, newChain, scanRange } from '../../load/spans.js';
 import { LinkEvent, parseEvent, ScanEvent } from '../events.js';
 import { loadKeys } from '../keys.js';
 import type { S3Store } from '../s3-store.js';
+import { readPlan } from '../stored-plan.js';
 import { recordingFailure } from './chunk.js';
 
 interface ScanServices {
@@ -15,7 +16,7 @@ export async function scanStep(event: unknown, { landing, lake }: ScanServices):
   const { load, chunk } = parseEvent(ScanEvent, event);
   const keys = loadKeys(load);
   await recordingFailure(lake, load, async () => {
-    const plan = await lake.getJson<Plan>(keys.plan);
+    const plan = await readPlan(lake, load);
     await lake.putJson(keys.scan(chunk), await scanRange(plan, chunk, landing.stoppingNear(plan.chunkSize)));
   });
 }
@@ -28,7 +29,7 @@ export async function linkStep(
 ): Promise<{ done: boolean }> {
   const { load } = parseEvent(LinkEvent, event);
   const keys = loadKeys(load);
-  const plan = await lake.getJson<Plan>(keys.plan);
+  const plan = await readPlan(lake, load);
   const chain = (await lake.stat(keys.chain)) ? await lake.getJson<Chain>(keys.chain) : newChain(plan);
   await recordingFailure(lake, load, async () => {
     for await (const scan of lake.getEach<Scan>(keys.scan, chain.spans.length, plan.chunks)) {

@@ -1,0 +1,34 @@
+// `strict` and `accept` are no part of a load's identity, so they may have changed since it was published.
+import { reportFindings, summarise } from '../load/findings.js';
+import type { DatasetManifest } from '../load/model.js';
+import { IronlakeError } from '../model/problem.js';
+import type { Options } from '../options/options.js';
+import type { LoadResult } from './events.js';
+import type { Claim } from './ledger.js';
+
+/** Characters of one warning. All of them must fit a state's payload and an SNS message, which take 256 KiB. */
+const LONGEST = 4000;
+
+const UNJUDGED = 'strict has no findings to judge this published load by: upload the file again to have it checked';
+
+/** A published load's open findings, by the project as it is now. Throws if `strict` would not have let it pass. */
+export function judgePublished(
+  published: DatasetManifest | undefined,
+  { strict, accept }: Claim,
+  manifest: string,
+): Pick<LoadResult, 'openFindings' | 'warnings'> {
+  if (!published?.findings) return strict ? { warnings: [UNJUDGED] } : {};
+  const options = { ...published.options, accept } as Options;
+  const open = published.findings.filter(
+    ({ code, field, cause }) => !reportFindings([{ code, field, cause }], options)[0]?.accepted,
+  );
+  if (open.length === 0) return {};
+  const warnings = summarise(open).map((warning) => warning.slice(0, LONGEST));
+  if (!strict) return { openFindings: open.length, warnings };
+  throw new IronlakeError({
+    code: 'strict',
+    cause: 'strict is on, but this file is published already with open findings, and its rows stay in the table',
+    details: [...warnings, `Manifest: ${manifest}`],
+    remedy: 'Accept the findings, or correct the copybook or the file, and start the load again.',
+  });
+}
