@@ -5,9 +5,11 @@ export {
   type Reject,
   type Row,
   readRows,
+  StrictError,
   type Value,
 } from './library.js';
 export type { DatasetManifest } from './load/model.js';
+export type { ReportedFinding as Finding } from './model/finding.js';
 export type { LayoutReport as Layout } from './model/layout-report.js';
 export { IronlakeError } from './model/problem.js';
 export {

@@ -9,8 +9,9 @@ import { planLoad } from './load/plan.js';
 import { convertDatasets, findSpans } from './local/convert.js';
 import { FileStore } from './local/file-store.js';
 import { openPool } from './local/pool.js';
+import type { ReportedFinding } from './model/finding.js';
 import { type LayoutReport, reportLayout } from './model/layout-report.js';
-import { UsageError } from './model/problem.js';
+import { IronlakeError, UsageError } from './model/problem.js';
 import type { LogicalType } from './model/types.js';
 import { checkedOptions, mapPaths, nameFromFile, type Options } from './options/options.js';
 import { type Cell, parseRow } from './reference/row.js';
@@ -27,6 +28,22 @@ export interface Reject {
   field: string;
   reason: string;
   hex: string;
+}
+
+/** What `strict` throws. Its `code` is `strict`. */
+export class StrictError extends IronlakeError {
+  /** Worst first, the accepted ones among them. */
+  readonly findings: ReportedFinding[];
+
+  constructor(message: string, findings: ReportedFinding[]) {
+    super({ code: 'strict', cause: message });
+    this.findings = findings;
+  }
+}
+
+function throwIfFailed(result: DatasetManifest): void {
+  if (!result.error) return;
+  throw result.code === 'strict' ? new StrictError(result.error, result.findings ?? []) : errorOf(result);
 }
 
 /** A copybook's offsets, lengths and types. `members` has the text of what it copies, by name. */
@@ -54,17 +71,20 @@ export async function convert({
   threads,
   maskKey,
   ...options
-}: DatasetOptions & { out: string; threads?: number; maskKey?: string }): Promise<DatasetManifest> {
+}: DatasetOptions & { out: string; threads?: number; maskKey?: string }): Promise<
+  DatasetManifest & { findings: ReportedFinding[] }
+> {
   const [result] = (await convertDatasets([datasetOf(options)], { out, threads, maskKey })).datasets as [
     DatasetManifest,
   ];
-  if (result.error) throw errorOf(result);
-  return result;
+  throwIfFailed(result);
+  return { findings: [], ...result };
 }
 
 type ReadOptions = DatasetOptions & {
   maskKey?: string;
   onReject?(reject: Reject): void;
+  /** Called after the last row, with the open findings and the notes. */
   onWarning?(message: string): void;
 };
 
@@ -111,7 +131,7 @@ export async function* readRows(given: ReadOptions): AsyncGenerator<Row, void> {
     const type: LogicalType = { kind: 'struct', fields: plan.tables[0]?.schema ?? [] };
     for await (const lines of pieces) for (const line of lines) yield typed(parseRow(line), type) as Row;
     const result = await done;
-    if (result.error) throw errorOf(result);
+    throwIfFailed(result);
     for (const warning of result.warnings ?? []) onWarning(warning);
   } finally {
     pieces.destroy();

@@ -1,10 +1,11 @@
 import { join } from 'node:path';
-import { expect, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import * as library from '../lib/index.js';
 import { scratch } from './support/cli.js';
 import { cobol } from './support/convert.js';
+import { HALVED } from './support/doubtful.js';
 
-const { convert, IronlakeError, parseCopybook, readRows } = library;
+const { convert, IronlakeError, parseCopybook, readRows, StrictError } = library;
 const COPYBOOK = cobol('01 R.', '05 N PIC 9.', '05 AMOUNT PIC 9V99.');
 
 function files(data) {
@@ -20,6 +21,7 @@ function files(data) {
 it('exports these, and nothing by accident', () => {
   expect(Object.keys(library).sort()).toEqual([
     'IronlakeError',
+    'StrictError',
     'convert',
     'convertSchema',
     'parseCopybook',
@@ -72,4 +74,37 @@ it('decodes no further than it is read', async () => {
     break;
   }
   expect(rejects).toBe(0);
+});
+
+describe('findings', () => {
+  function halved() {
+    const folder = scratch({ 'r.cpy': HALVED.copybook, 'r.dat': HALVED.data });
+    return [{ data: join(folder, 'r.dat'), copybook: join(folder, 'r.cpy'), ...HALVED.options }, join(folder, 'out')];
+  }
+
+  it('are in the result of convert, or in what strict throws', async () => {
+    const [options, out] = halved();
+    expect((await convert({ ...options, out, recordLength: 10, strict: true })).findings).toEqual([]);
+    const { findings } = await convert({ ...options, out });
+    expect(findings.map(({ code }) => code)).toContain('length');
+    const error = await convert({ ...options, out, strict: true }).catch((thrown) => thrown);
+    expect(error).toBeInstanceOf(StrictError);
+    expect(error).toBeInstanceOf(IronlakeError);
+    expect([error.code, error.findings]).toEqual(['strict', findings]);
+  });
+
+  it('come after the last row of readRows, as warnings or as what strict throws', async () => {
+    const [options] = halved();
+    const told = [];
+    const read = async (more) => {
+      told.length = 0;
+      for await (const row of readRows({ ...options, onWarning: (text) => told.push(text), ...more })) told.push(row);
+    };
+    await read();
+    expect(told.slice(30)).toContainEqual(expect.stringContaining('--accept length'));
+    const error = await read({ strict: true }).catch((thrown) => thrown);
+    expect([error.code, told.length]).toEqual(['strict', 30]);
+    await read({ strict: true, accept: error.findings.map(({ code }) => code) });
+    expect(JSON.stringify(told.slice(30))).not.toContain('--accept');
+  });
 });

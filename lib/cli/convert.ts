@@ -1,11 +1,13 @@
 import { join, resolve } from 'node:path';
 import { type DatasetManifest, MANIFEST_FILE } from '../load/model.js';
 import { convertDatasets } from '../local/convert.js';
+import { openFindings } from '../model/finding.js';
 import { UsageError } from '../model/problem.js';
 import { LAYOUT_KEYS, mapPaths, nameFromFile, type Options } from '../options/options.js';
 import { overlay } from '../options/overlay.js';
 import { flagOf } from '../options/table.js';
 import { datasetFromFlags, type Flags } from './dataset-flags.js';
+import { findingCount, withFindings } from './findings.js';
 import { complain, count, ProgressBar, size, table } from './terminal.js';
 
 export async function convert(
@@ -30,6 +32,7 @@ export async function convert(
     },
   });
   process.stdout.write(summary(manifest.datasets, out, (performance.now() - began) / 1000));
+  process.stdout.write(lastWord(manifest.datasets, out));
   return manifest.datasets.every(({ status }) => status === 'ok') ? 0 : 1;
 }
 
@@ -54,14 +57,23 @@ async function projectDatasets(file: string, flags: Flags): Promise<Options[]> {
   return datasets.map((dataset) => datasetFromFlags(overlay(dataset, flags)));
 }
 
+/** The warnings may have scrolled away, or gone to another stream. */
+function lastWord(datasets: DatasetManifest[], out: string): string {
+  const doubted = datasets.filter((dataset) => openFindings(dataset).length > 0);
+  if (doubted.length === 0) return '';
+  const names = doubted.map(({ name }) => name).join(', ');
+  const open = findingCount(doubted.flatMap(openFindings).length);
+  return `Values may be wrong or missing in ${names}: see the ${open} above, and in ${join(out, MANIFEST_FILE)}\n`;
+}
+
 function summary(datasets: DatasetManifest[], out: string, seconds: number): string {
   const good = datasets.filter(({ status }) => status === 'ok');
   if (good.length === 0) return '';
-  const rows = datasets.map(({ name, status, records, written, rejected, skipped, parts = [] }) => {
+  const rows = datasets.map(({ name, status, records, written, rejected, skipped, parts = [], findings }) => {
     const bytes = parts.reduce((sum, part) => sum + part.bytes, 0);
     return [
       name,
-      status,
+      withFindings(status, openFindings({ findings }).length),
       ...(status === 'ok' ? [...[records, written, rejected, skipped].map(count), size(bytes)] : []),
     ];
   });

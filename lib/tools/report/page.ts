@@ -1,11 +1,13 @@
 // One HTML page with no script and nothing to fetch.
 import { totalKey } from '../../engine/plan/compile.js';
+import { openFindings } from '../../model/finding.js';
 import { SPARK_NAMES } from '../../schemas/spark-type.js';
 import { VERSION } from '../../version.js';
 import { describeDifference, FATE_WORDS, type Fate, type Verified } from '../verify/model.js';
 import type { Reject } from '../verify/rows.js';
 import { byteMap } from './byte-map.js';
 import { EXACT_UP_TO, type Facts, MOST_COLUMNS, type Profile } from './facts.js';
+import { findingsPart, otherWarnings } from './findings.js';
 import { html, type Markup } from './markup.js';
 import { STYLE } from './style.js';
 
@@ -19,6 +21,8 @@ const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
 function stateOf({ dataset, verified }: Facts): [tone: string, word: string] {
   if (dataset.status !== 'ok') return ['bad', 'Failed'];
   if (verified?.status === 'different') return ['bad', 'Differs'];
+  const open = openFindings(dataset).length;
+  if (open > 0) return ['warn', plural(open, 'open finding')];
   return verified?.status === 'verified' ? ['good', 'Verified'] : ['warn', 'Not verified'];
 }
 
@@ -52,19 +56,33 @@ ${all.map(datasetSection)}
 }
 
 function verdict(all: Facts[], rejected: number): Markup {
-  const named = (tone: string): string =>
+  const named = (test: (facts: Facts) => boolean): string =>
     all
-      .filter((facts) => stateOf(facts)[0] === tone)
+      .filter(test)
       .map(({ dataset }) => dataset.name)
       .join(', ');
+  const bad = named((facts) => stateOf(facts)[0] === 'bad');
+  const doubted = named(({ dataset }) => openFindings(dataset).length > 0);
+  const unverified = named(({ verified }) => verified?.status !== 'verified');
   const aside =
     rejected > 0
       ? ` ${plural(rejected, 'record')} could not be read and ${rejected === 1 ? 'is' : 'are'} set aside, as shown below.`
       : '';
   const banner = (): [tone: string, heading: string, words: string] => {
-    if (named('bad')) return ['bad', 'The output is not proved', `See ${named('bad')} below.`];
-    if (named('warn'))
-      return ['warn', 'Converted, but not verified', `No comparison with the source was made for ${named('warn')}.`];
+    const look = doubted && ` Values may be wrong or missing in ${doubted}: see the open findings below.`;
+    if (bad) return ['bad', 'The output is not proved', `See ${bad} below.${look}`];
+    if (unverified)
+      return [
+        'warn',
+        'Converted, but not verified',
+        `No comparison with the source was made for ${unverified}.${look}`,
+      ];
+    if (doubted)
+      return [
+        'warn',
+        'Converted, with findings to look at',
+        `The output agrees with the source as its layout reads it.${look}${aside}`,
+      ];
     const totals = plural(sum(all.map(({ dataset }) => Object.keys(dataset.totals).length)), 'control total');
     return [
       'good',
@@ -78,7 +96,9 @@ function verdict(all: Facts[], rejected: number): Markup {
 
 function datasetSection(facts: Facts, i: number): Markup {
   const { dataset, verified, layout, rejects, gaps } = facts;
-  const { source, options, error, warnings = [] } = dataset;
+  const { source, options, error } = dataset;
+  // The error of `strict` repeats the findings.
+  const failure = dataset.code === 'strict' ? 'Findings are open and strict is on, so nothing was published.' : error;
   const about = source &&
     options && [
       fileName(source.path),
@@ -90,8 +110,9 @@ function datasetSection(facts: Facts, i: number): Markup {
       options.format,
     ];
   return html`<section id="d${i}"><div class="heading"><h2>${dataset.name}</h2>${badge(facts)}</div>
-${about && html`<p class="soft">${about.join(' · ')}</p>`}${error && html`<p class="bad">${error}</p>`}
-${[...warnings, ...gaps].map((warning) => html`<p class="warn">${warning}</p>`)}
+${about && html`<p class="soft">${about.join(' · ')}</p>`}${failure && html`<p class="bad">${failure}</p>`}
+${findingsPart(dataset)}
+${[...otherWarnings(dataset), ...gaps].map((warning) => html`<p class="warn">${warning}</p>`)}
 ${verified && !error && verification(verified)}
 ${layout && html`<h3>Layout</h3>${byteMap(layout.layout, layout.isMasked)}`}
 ${facts.tables.map((table) => columns(table, facts))}

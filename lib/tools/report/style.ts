@@ -42,6 +42,10 @@ td.value { max-width: 190px; overflow: hidden; text-overflow: ellipsis }
 .lane-name { color: var(--soft) }
 .field { position: absolute; height: 30px; text-indent: 4px; border-right: 1px solid var(--paper); border-radius: 3px }
 summary { color: var(--soft); font-size: 13px; cursor: pointer }
+.findings { margin: 14px 0; padding: 12px 16px; border-left: 4px solid var(--warn); border-radius: 6px; background: #fff6e0 }
+.findings h3 { margin: 0; color: var(--warn) } .findings code { font-weight: 600 }
+.findings ul, .accepted ul { margin: 0; padding: 0; list-style: none; overflow-wrap: anywhere }
+.findings li, .accepted li { margin-top: 10px } .findings p, .accepted p { margin: 0; white-space: pre-line }
 .problems { margin: 8px 0; padding-left: 20px; overflow-wrap: anywhere }
 .hex { margin: 2px 0 12px; padding: 8px 10px; border-radius: 6px; background: var(--wash); font: 12px/1.7 ui-monospace, Menlo, Consolas, monospace }
 mark { padding: 1px 2px; border-radius: 3px; background: var(--bad); color: #fff }
