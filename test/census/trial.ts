@@ -88,7 +88,7 @@ function faultOf(field, readAs, written, columns, column) {
     const meant = meaningOf(field, value);
     if (!same(meant, found[at], field, readAs)) return `${JSON.stringify(meant)} came as ${JSON.stringify(found[at])}`;
     if (!field.parts) continue;
-    const whole = value?.padStart(8, '0');
+    const whole = value === '0' ? '00000000' : value;
     for (const [part, from, to] of DATE_PARTS) {
       const piece = columns.get(`${column}_${part}`)?.[at];
       if (!same(whole?.slice(from, to) ?? null, piece, field, readAs)) return `${whole} has the ${part} ${piece}`;
