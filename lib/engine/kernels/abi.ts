@@ -65,6 +65,10 @@ export const enum Kind {
   Masked,
   DecFloat,
   Digits,
+  /** Its inner text or bytes, after a LOAD card's STRIP and TRUNCATE. */
+  Stripped,
+  /** Its inner value, or else null or a default when the field equals a constant. */
+  Replaced,
   // From here on, a kind parses the value of its inner field.
   Edited,
   Spelled,
