@@ -1,7 +1,14 @@
 import { Document, type Scalar, YAMLMap } from 'yaml';
 import type { Pair } from '../detect/pairing/index.js';
 import { describe, nameOf, type Problem, printable } from '../model/problem.js';
+import type { Options } from '../options/options.js';
 import type { LeftOut } from './init-files.js';
+
+/** A pair as the project states it. */
+export interface Entry extends Omit<Pair, 'judgement'> {
+  /** Those that `convert` would not work out for itself. */
+  options: Partial<Options>;
+}
 
 const commentOf = (lines: string[]): string => lines.map((line) => ` ${printable(line)}`).join('\n');
 
@@ -14,7 +21,7 @@ export function doubtLine({ cause, samples, remedy }: Problem): string {
 const headline = ({ code, where, cause }: Problem): string => describe({ code, where: where && nameOf(where), cause });
 
 /** The text of `ironlake.yaml`: the options that are needed, with doubts and advice as comments. */
-export function projectText(pairs: Map<string, Pair>, leftOut: LeftOut[]): string {
+export function projectText(pairs: Map<string, Entry>, leftOut: LeftOut[]): string {
   const document = new Document({ version: 1 });
   const datasets = new YAMLMap<Scalar, YAMLMap>();
   for (const [name, { data, copybook, options, doubts, masks }] of pairs) {

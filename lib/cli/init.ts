@@ -1,12 +1,16 @@
 import { lstatSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { assign, type Match, matchesFor, type Pair } from '../detect/pairing/index.js';
+import { assign, type Match, matchesFor, optionsOf, type Pair } from '../detect/pairing/index.js';
 import { datasetNames } from '../detect/pairing/names.js';
 import { takeSample } from '../input/take-sample.js';
+import { isNote } from '../load/findings.js';
 import { explained, FileStore } from '../local/file-store.js';
-import { describe, IronlakeError, printable } from '../model/problem.js';
+import type { ReportedFinding } from '../model/finding.js';
+import { describe, IronlakeError, type Problem, printable } from '../model/problem.js';
+import type { Store } from '../model/store.js';
 import { type LeftOut, leftOutBy, readFolder } from './init-files.js';
-import { doubtLine, projectText } from './init-yaml.js';
+import { doubtLine, type Entry, projectText } from './init-yaml.js';
+import { QUICK, verdictOn } from './inspect-verdict.js';
 import { complain, table } from './terminal.js';
 
 const PROJECT_FILE = 'ironlake.yaml';
@@ -42,7 +46,14 @@ export async function init(folder: string, { force }: { force?: boolean }): Prom
       leftOut.push(leftOutBy(file, error.problem));
     }
   }
-  const assigned = assign(matches);
+  const assigned: Entry[] = [];
+  for (const pair of assign(matches)) {
+    const entry = await entryOf(pair, store);
+    if ('cause' in entry) {
+      leftOut.push(leftOutBy(pair.data, entry));
+      matches.delete(pair.data);
+    } else assigned.push(entry);
+  }
   for (const copybook of copybooks) {
     if (members.has(copybook.file) || assigned.some((pair) => pair.copybook === copybook)) continue;
     const fitted = [...matches].find(([, all]) => all.some((match) => match.copybook === copybook));
@@ -68,6 +79,30 @@ export async function init(folder: string, { force }: { force?: boolean }): Prom
   return 0;
 }
 
+/** The pair with what `inspect` would say of it, or why that would refuse it. */
+async function entryOf({ judgement, ...pair }: Pair, store: Store): Promise<Entry | Problem> {
+  const subject = { given: optionsOf(pair.data, pair.copybook), layout: pair.copybook.layout, store };
+  const { failed, findings, added } = await verdictOn(judgement, subject, QUICK);
+  const [first] = findings;
+  if (failed && first) return { code: first.code, cause: `with ${pair.copybook.file}, ${first.cause}` };
+  // Only these notes quote the file, and only values that `when` would hold anyway.
+  const views = judgement.findings.filter(({ code }) => code === 'views');
+  const said = findings.filter(({ code }) => code !== 'empty' || !pair.doubts.some((doubt) => doubt.code === code));
+  const doubts = said.map((finding) => views.find(({ cause }) => cause === finding.cause) ?? doubtOf(finding, added));
+  return { ...pair, options: added, doubts: [...pair.doubts, ...doubts] };
+}
+
+/** A finding's message may quote a secret, and its remedy names flags where a project has keys. */
+function doubtOf({ code, field, cause, records, firstRecord }: ReportedFinding, added: Entry['options']): Problem {
+  const counted = records === undefined ? '' : ` (${records} of the records read, from record ${firstRecord})`;
+  const opening = field && cause.startsWith(field) ? cause : cause.charAt(0).toUpperCase() + cause.slice(1);
+  const doubt = { code, cause: opening + counted };
+  if (code === 'invalid-values') return { ...doubt, remedy: 'maxRejects sets them aside; onInvalid can keep them.' };
+  if (code === 'codepage' && added.codepage) return { ...doubt, remedy: 'Ask which it is.' };
+  if (isNote(doubt)) return doubt;
+  return { ...doubt, remedy: `If it is meant, add ${field ? `${code}:${field}` : code} to accept.` };
+}
+
 function nothingPaired(folder: string, data: number, copybooks: number): IronlakeError {
   const error = (code: 'missing-file' | 'misfit', cause: string, remedy: string): IronlakeError =>
     new IronlakeError({ code, where: folder, cause: `${cause}, so no project was written`, remedy });
@@ -86,7 +121,7 @@ function nothingPaired(folder: string, data: number, copybooks: number): Ironlak
   );
 }
 
-function summary(pairs: Map<string, Pair>, leftOut: LeftOut[], project: string): string {
+function summary(pairs: Map<string, Entry>, leftOut: LeftOut[], project: string): string {
   const rows = [...pairs].map(([name, pair]) => [
     name,
     pair.data,

@@ -1,19 +1,24 @@
+import type { Judgement } from '../detect/pairing/judge.js';
 import { flagsOf } from '../detect/sense/framings.js';
 import type { Options } from '../options/options.js';
 import { OPTIONS, type OptionKey } from '../options/table.js';
 import type { Flags } from './dataset-flags.js';
 
 /** A `convert` command with the flags that were given and the options that were found, for a POSIX shell. */
-export function convertCommand(data: string, flags: Flags, given: Options, found: Options): string {
+export function convertCommand(
+  data: string,
+  flags: Flags,
+  given: Options,
+  { dataset: found, added }: Pick<Judgement, 'dataset' | 'added'>,
+): string {
   const { copybook, ...rest } = flags;
-  const own = Object.entries({ ...rest, ...(!given.when && { when: found.when }) }).flatMap(([key, value]) =>
-    spell(key, value),
-  );
+  const { recordFormat, recordLength, ...needed } = added;
+  const own = Object.entries({ ...rest, ...needed }).flatMap(([key, value]) => spell(key, value));
   const named = (flag: string): boolean => own.some((other) => other.split(' ')[0] === flag.split(' ')[0]);
   // What ends the file or starts it is sensed only while the format is, so it is spelled out too.
+  // A code page that is only sensed is not: `convert` trusts one that is given, and would stop doubting it.
   const sensed = [
     ...flagsOf(found),
-    `--codepage ${found.codepage}`,
     ...spell('filePrefix', found.filePrefix),
     ...spell('fileSuffix', found.fileSuffix),
   ];

@@ -1,5 +1,3 @@
-import type { Count } from '../detect/diagnose/count.js';
-import type { Inspection } from '../detect/diagnose/inspection.js';
 import type { SampleReading } from '../detect/diagnose/unframed.js';
 import { describeGuess } from '../detect/sense/codepage.js';
 import { describeFraming } from '../detect/sense/framings.js';
@@ -8,10 +6,12 @@ import { hex } from '../engine/batch/explain.js';
 import type { FieldValue } from '../engine/batch/trial.js';
 import { CONTAINERS } from '../input/containers/index.js';
 import type { FileSample } from '../input/take-sample.js';
+import type { Census } from '../load/census.js';
 import { maxLength } from '../model/layout.js';
-import { describe, printable } from '../model/problem.js';
+import { printable } from '../model/problem.js';
 import { traitsOf } from '../model/storages.js';
 import { findCodePage } from '../text/codepages.js';
+import type { Verdict } from './inspect-verdict.js';
 import { count, table } from './terminal.js';
 
 const SHOWN_RECORDS = 2;
@@ -22,13 +22,13 @@ const DUMP_ROWS = 12;
 const DUMP_WIDTH = 16;
 
 /** An inspection as a person reads it: the bytes first, so that the verdict is what stays on the screen. */
-export function reportOf(inspection: Inspection, sample: FileSample, counted?: Count, command?: string): string {
+export function reportOf(inspection: Verdict, sample: FileSample, command?: string): string {
   const { dataset, findings, read } = inspection;
   const when = Object.entries(dataset.when ?? {}).map(([view, condition]) => `  ${view}: ${condition}`);
   const sections = [
     ...(read?.records.length ? recordsOf(read) : [dumpOf(sample.head, inspection.page.pages[0] ?? '037')]),
-    summaryOf(inspection, sample, counted),
-    ...findings.map((finding) => `- ${describe(finding)}`),
+    summaryOf(inspection, sample),
+    ...findings.map(({ message }) => `- ${message}`),
     when.length > 0 ? ['when:', ...when].join('\n') : '',
     command ?? '',
   ];
@@ -36,7 +36,8 @@ export function reportOf(inspection: Inspection, sample: FileSample, counted?: C
   return `${lines.join('\n\n')}\n`;
 }
 
-function summaryOf({ dataset, evidence, page, fits, read }: Inspection, sample: FileSample, counted?: Count): string {
+function summaryOf(verdict: Verdict, sample: FileSample): string {
+  const { dataset, evidence, page, fits, read, census, count: counted } = verdict;
   const { opened } = CONTAINERS[sample.container];
   const size =
     sample.size === undefined ? sample.container : `${count(sample.size)} bytes${opened ? ` once ${opened}` : ''}`;
@@ -67,7 +68,14 @@ function summaryOf({ dataset, evidence, page, fits, read }: Inspection, sample: 
       `${fits ? 'fits' : 'does not fit'}${read ? `; it has ${count(maxLength(read.rules.lookup.layout))} bytes` : ''}`,
     ]);
   if (fits && read) rows.push(['', proofOf(read)]);
+  if (census) rows.push(['checked', scopeOf(census)]);
   return table(rows);
+}
+
+function scopeOf({ records, rejected, partBytes }: Census): string {
+  const outcome = `\`convert\` would reject ${rejected === 0 ? 'none' : count(rejected)}`;
+  if (!partBytes) return `every record; ${outcome}`;
+  return `only the first ${count(records)} records, of which ${outcome}; --all checks the rest`;
 }
 
 function proofOf({ fit: { judged } }: SampleReading): string {

@@ -1,56 +1,48 @@
-import { type Count, countRecords } from '../detect/diagnose/count.js';
-import { framingProblem, type Inspection, inspectSample } from '../detect/diagnose/inspection.js';
+import { inspectSample } from '../detect/diagnose/inspection.js';
+import { judgePair } from '../detect/pairing/judge.js';
 import { describeGuess } from '../detect/sense/codepage.js';
-import { type Framing, strideOf } from '../input/records/framing.js';
 import type { Sample } from '../input/sample.js';
 import { takeSample } from '../input/take-sample.js';
 import { loadLayout } from '../layouts/index.js';
 import { settleByLayout } from '../load/settle.js';
 import { FileStore } from '../local/file-store.js';
-import { describe } from '../model/problem.js';
+import { UsageError } from '../model/problem.js';
 import { LAYOUT_KEYS, type Options } from '../options/options.js';
 import { datasetFromFlags, type Flags } from './dataset-flags.js';
 import { convertCommand } from './inspect-command.js';
 import { reportOf } from './inspect-report.js';
-
-/** Records that vary can only be counted by a walk. This much takes a small part of a second. */
-const COUNTED_BYTES = 16 * 1024 * 1024;
+import { QUICK, type Verdict, verdictOn } from './inspect-verdict.js';
+import { ProgressBar } from './terminal.js';
 
 /** `ironlake inspect`: what a file is, and whether a copybook fits it. */
-export async function inspect(data: string, { json, ...flags }: Flags & { json?: boolean }): Promise<number> {
+export async function inspect(
+  data: string,
+  { json, all, ...flags }: Flags & { json?: boolean; all?: boolean },
+): Promise<number> {
   const store = new FileStore(process.cwd());
   const described = LAYOUT_KEYS.some((key) => flags[key] !== undefined);
+  if (all && !described)
+    throw new UsageError({ code: 'option', cause: '--all judges records by a layout', remedy: 'Give --copybook too.' });
   const typed = datasetFromFlags({ name: 'data', data, ...flags }, { needsLayout: false });
   const sample = await takeSample(typed, store);
   const loaded = described ? (await loadLayout(typed, store)).layout : undefined;
   const given = loaded ? settleByLayout(typed, loaded) : typed;
-  // A delimited file has no places that a layout could fit or miss.
   const layout = loaded?.delimiters ? undefined : loaded;
-  const inspection = inspectSample(sample, given, layout);
+  const judged = layout
+    ? judgePair(sample, given, layout)
+    : { ...inspectSample(sample, given), added: {}, reasons: [] };
 
-  const { dataset, findings } = inspection;
-  const walks = dataset.recordFormat !== 'auto' && (sample.size === undefined || !strideOf(dataset as Framing));
-  const count = countRecords(await takeSample(dataset, store, walks ? COUNTED_BYTES : 1), dataset, layout);
-  if (count?.error && inspection.fits !== false) {
-    findings.push(framingProblem(count.error));
-    inspection.fits &&= false;
-  }
-  const failed =
-    inspection.fits === false || findings.some(({ code }) => code === 'text-transfer' || code === 'framing');
-  const command =
-    failed || dataset.recordFormat === 'auto' || !layout ? undefined : convertCommand(data, flags, given, dataset);
-  process.stdout.write(
-    json ? jsonOf(inspection, sample, count, command) : reportOf(inspection, sample, count, command),
-  );
-  return failed ? 1 : 0;
+  const bar = new ProgressBar();
+  const scope = all ? { progress: (done: number, total: number) => bar.update(done, total) } : QUICK;
+  const verdict = await verdictOn(judged, { given, layout, store }, scope).finally(() => bar.clear());
+  const settled = !verdict.failed && verdict.dataset.recordFormat !== 'auto' && layout;
+  const command = settled ? convertCommand(data, flags, given, verdict) : undefined;
+  process.stdout.write(json ? jsonOf(verdict, sample, command) : reportOf(verdict, sample, command));
+  return verdict.failed ? 1 : 0;
 }
 
-function jsonOf(
-  { dataset, evidence, page, fits, findings }: Inspection,
-  sample: Sample,
-  count?: Count,
-  command?: string,
-): string {
+function jsonOf(verdict: Verdict, sample: Sample, command?: string): string {
+  const { dataset, evidence, page, fits, findings, count, census } = verdict;
   const { recordLength, lineEnd, blockDescriptors, descriptorOrder, descriptorInclusive } = dataset;
 
   const report = {
@@ -60,7 +52,14 @@ function jsonOf(
     records: count?.records ?? null,
     fits: fits ?? null,
     when: dataset.when ?? {},
-    findings: findings.map((finding) => ({ code: finding.code, message: describe(finding), field: finding.field })),
+    findings: findings.map(({ code, message, field, records, firstRecord }) => ({
+      code,
+      message,
+      field,
+      records,
+      firstRecord,
+    })),
+    census: census ? { records: census.records, rejected: census.rejected, whole: !census.partBytes } : null,
     recordsExact: count?.exact ?? false,
     size: sample.size ?? null,
     lineEnd,

@@ -53,8 +53,10 @@ export async function main(args: string[]): Promise<number> {
     'tell what a file is, and whether a copybook fits it',
     'inspect ACCOUNTS.dat',
     'inspect ACCOUNTS.dat --copybook ACCOUNT.cpy',
+    'inspect ACCOUNTS.dat --copybook ACCOUNT.cpy --all',
   );
   addDatasetFlags(inspect)
+    .option('--all', 'judge every record, not only the start of the file')
     .option('--json', 'print JSON')
     .action(async (data, flags) => {
       status = await (await import('./inspect.js')).inspect(data, flags);

@@ -104,6 +104,28 @@ test('a name does not outweigh the values', async () => {
   expect(datasets.part.copybook).toBe('z.cpy');
 });
 
+describe('a copybook gains nothing from types that cannot fail', () => {
+  const book = (...fields) => cobol('01 R.', ...fields.map((field, i) => `05 ${field ? `F${i} PIC ${field}` : ''}.`));
+  const word32 = (value) => Buffer.from(Int32Array.of(value).buffer).reverse();
+  const moves = file(40, (i) => [word(10), word32([-7, 310, 2_000_000_000, -45_000][i % 4])]);
+  const spoiled = file(40, (i) => [i % 8 === 3 ? text('12x456') : zoned(6), word(14), zoned(4)]);
+  const sparse = file(40, (i) => [zoned(6), text(i % 2 ? '  Elm' : 'Oak', 14), i % 3 ? text('', 4) : zoned(4)]);
+  const numbered = book('9(6)', 'X(14)', '9(4)');
+
+  test.each([
+    ['COMP-5', moves, book('X(10)', 'S9(5) COMP'), book('X(10)', '9(9) COMP-5')],
+    ['a float', moves, book('X(10)', 'S9(5) COMP'), cobol('01 R.', '05 A PIC X(10).', '05 B COMP-1.')],
+    ['COMP-5 for packed', parts(), part(), book('X(6)', 'X(14)', 'S9(9) COMP-5')],
+    ['text, where a few numbers are invalid', spoiled, numbered, book('X(6)', 'X(14)', 'X(4)')],
+    ['one text field', sparse, numbered, book('X(24)')],
+    ['filler', sparse, numbered, cobol('01 R.', '05 A PIC X.', '05 FILLER PIC X(23).')],
+  ])('%s', async (_, data, right, rival) => {
+    // Neither the names nor their order speak for the right one.
+    const { datasets } = await init(scratch({ 'x.dat': data, 'a.cpy': rival, 'b.cpy': right }));
+    expect(datasets.x.copybook).toBe('b.cpy');
+  });
+});
+
 test('skips a labelled header and trailer, but never a bad record', async () => {
   const labelled = await init(
     scratch({ 'a.cpy': part(), 'a.dat': Buffer.concat([text('HDR 2024', 24), parts(5), text('TRL 5', 24)]) }),
@@ -111,8 +133,9 @@ test('skips a labelled header and trailer, but never a bad record', async () => 
   expect(labelled.yaml).toMatch(/CHECK: .*header/);
   expect(await labelled.convert()).toMatchObject([{ status: 'ok', written: 5, skipped: 2 }]);
   const bad = await init(scratch({ 'a.cpy': part(), 'a.dat': Buffer.concat([text('12x456', 24), parts()]) }));
-  expect(bad.datasets.a).toEqual({ data: 'a.dat', copybook: 'a.cpy' });
+  expect(bad.datasets.a).toEqual({ data: 'a.dat', copybook: 'a.cpy', maxRejects: '1' });
   expect(bad.yaml).toMatch(/CHECK: .*invalid/);
+  expect(await bad.convert()).toMatchObject([{ status: 'ok', written: 20, rejected: 1, skipped: 0 }]);
 });
 
 test('gives the length of records that are longer than their copybook', async () => {

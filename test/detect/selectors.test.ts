@@ -179,7 +179,46 @@ describe('what the bytes cannot decide', () => {
   });
 });
 
+describe('values that go with the views by chance make no condition', () => {
+  const cycle = (count, make) => Array.from({ length: count }, (_, i) => make(i));
+  test.each([
+    ['a free code', 'REF PIC X(4)', cycle(24, (i) => text(`Q${100 + 37 * i}`))],
+    ['a free code that is named as one', 'ITEM-CODE PIC X(4)', cycle(24, (i) => text(`Q${100 + 37 * i}`))],
+    ['a quantity by its name', 'ORDER-QTY PIC 9', cycle(4, (i) => text(`${i}`))],
+    ['a quantity by its values', 'N PIC S9(5) COMP-3', cycle(6, () => packed(3))],
+    ['a name', 'OWNER PIC X(12)', cycle(6, (i) => text(`Owner ${i}`, 12))],
+  ])('%s', (_, field, values) => {
+    const sample = records(240, 0, (i) => [values[i % values.length], ...(i % 2 ? payment() : person())]);
+    expect(find(`01 R; 05 ${field}; ${VIEWS}`, sample).when).toEqual({});
+  });
+
+  test('a key that every element of an array repeats', () => {
+    const sample = records(6, 0, (i) => cycle(8, () => [text(`K${i}`), ...(i % 2 ? payment() : person())]).flat());
+    expect(find(`01 R; 03 SLOT OCCURS 8; 05 K PIC XX; ${VIEWS}`, sample).when).toEqual({});
+  });
+
+  test('the first field of one view', () => {
+    const views = '05 A; 10 SEX PIC X; 10 WHO PIC X(11); 05 B REDEFINES A; 10 N PIC S9(7) COMP-3; 10 M PIC 9(8)';
+    const sample = records(60, 0, (i) =>
+      i % 2 ? [Buffer.of(0), packed(3), zoned(8)] : [text(pick(['F', 'M'])), word(11)],
+    );
+    expect(
+      find(
+        `01 R; 05 ID PIC X(8); ${views}`,
+        sample.map((one) => Buffer.concat([zoned(8), one])),
+      ).when,
+    ).toEqual({});
+  });
+
+  test('a date that is sometimes a word', () => {
+    const entries = '01 R; 05 P; 10 Y PIC 9(4); 10 M PIC 99; 10 D PIC 99; 05 T REDEFINES P PIC X(8)';
+    const sample = records(60, 0, (i) => [i % 5 ? zoned(8) : text('UNKNOWN', 8)]);
+    expect(find(entries, sample).when).toEqual({});
+  });
+});
+
 test.each([
+  '05 D PIC 9(8); 05 P REDEFINES D; 10 Y PIC 9(4); 10 MD PIC 9(4); 05 T REDEFINES D PIC X(8)',
   '05 D PIC 9(8); 05 P REDEFINES D; 10 Y PIC 9(4); 10 M PIC 99; 10 DD PIC 99',
   '05 D PIC X(8); 05 N REDEFINES D PIC 9(8)',
   '05 D PIC X(8); 05 N REDEFINES D PIC 9(8); 05 P REDEFINES D; 10 Y PIC 9(4); 10 MD PIC 9(4)',

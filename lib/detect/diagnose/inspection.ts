@@ -47,7 +47,7 @@ const FEW_RECORDS = 8;
 /** Unlike `sense` it refuses nothing: whatever is wrong becomes a finding. */
 export function inspectSample(whole: Sample, options: Options, layout?: Layout): Inspection {
   const [sample, given] = withoutByteOrderMark(whole, options);
-  const seen = survey(sample, given);
+  const seen = surveyOnce(sample, given);
 
   const alone: Inspection = {
     dataset: { ...given, ...seen.framing, codepage: seen.page.pages[0] },
@@ -76,7 +76,19 @@ export function inspectSample(whole: Sample, options: Options, layout?: Layout):
   return { ...found, dataset: { ...given, recordFormat, codepage: alone.dataset.codepage }, evidence: 'as given' };
 }
 
-const statesFraming = (given: Options): boolean => given.recordFormat !== 'auto' || given.recordLength !== undefined;
+const surveys = new WeakMap<Sample, { key: string; seen: Survey }>();
+
+/** `init` tries one sample with many copybooks, and none of them bears on the survey. */
+function surveyOnce(sample: Sample, given: Options): Survey {
+  const key = JSON.stringify({ ...given, copybook: undefined, copyPath: undefined });
+  const known = surveys.get(sample);
+  const seen = known?.key === key ? known.seen : survey(sample, given);
+  surveys.set(sample, { key, seen });
+  return seen;
+}
+
+export const statesFraming = (given: Options): boolean =>
+  given.recordFormat !== 'auto' || given.recordLength !== undefined;
 
 /** `alone` is what the bytes say with no layout, which stands wherever the layout finds nothing better. */
 function inspectWithLayout(
@@ -194,7 +206,7 @@ function invalidValues({ judged }: LayoutFit): Problem[] {
   const field = faults[0]?.item.name;
   if (!field) return [];
   const single = faults.length === 1;
-  let remedy = '`convert` sets such records aside, up to --max-rejects.';
+  let remedy = 'To keep such records with nulls, give --on-invalid null.';
   if (single && judged[0]?.fault) remedy = 'If the first record is a header, give --skip-header 1.';
   else if (single && judged.length > FEW_RECORDS && judged.at(-1)?.fault)
     remedy = 'If the last record is a trailer, give --skip-trailer 1.';

@@ -4,7 +4,9 @@ import { nameOf, type Problem } from '../../model/problem.js';
 import { datasetSchema, type Options } from '../../options/options.js';
 import { findDamage } from '../diagnose/damage.js';
 import { survey } from '../sense/survey.js';
+import { judgePair } from './judge.js';
 import { affinity } from './names.js';
+import { checkedBytes } from './rating.js';
 import { findSensitive, type MaskAdvice } from './sensitive.js';
 import { type PairedFile, REFUSAL_WEIGHT, type Refusal, screen, tryPair } from './trial.js';
 
@@ -18,7 +20,7 @@ export interface Copybook {
 }
 
 /** A copybook that fits a data file. */
-export interface Match extends Pick<PairedFile, 'options' | 'rating' | 'doubts'> {
+export interface Match extends Pick<PairedFile, 'judgement' | 'rating' | 'doubts'> {
   copybook: Copybook;
   /** From 0 to 1: how alike their names are. */
   affinity: number;
@@ -37,8 +39,6 @@ const DOUBT = 15;
 const EXPLAINED = 2;
 /** Bounds the time spent on a file that nothing fits. */
 const MAX_DAMAGE_CHECKS = 32;
-/** With no length to vouch for a copybook, its values must. */
-const PADDED_RATING = 62;
 /** A copybook estimated this far below one that fits is not tried in full. */
 const OUTCLASSED = 2 * DOUBT;
 /** Below this in score and name together, no copybook is worth naming as the nearest. */
@@ -54,10 +54,13 @@ const ROUNDING = 1e-6;
 
 /** The copybooks that fit a file about as well as any does, the best first, or the reason why there is none. */
 export function matchesFor(sample: Sample, copybooks: Copybook[]): Match[] | Problem {
-  if (sample.head.length === 0) return emptyMatches(sample.file, copybooks);
+  if (sample.head.length === 0) return emptyMatches(sample, copybooks);
   const given = datasetSchema.parse({ name: 'data', data: sample.file });
   const near = new Map(copybooks.map((copybook) => [copybook, affinity(sample.file, copybook)]));
-  const attempt = (copybook: Copybook): PairTrial => trialOf(sample, given, copybook);
+  const attempt = (copybook: Copybook): PairTrial => ({
+    copybook,
+    result: tryPair(sample, optionsOf(sample.file, copybook), copybook.layout),
+  });
 
   const screened = new Map(copybooks.map((copybook) => [copybook, screen(sample, given, copybook.layout)]));
   const estimate = (copybook: Copybook): number => screened.get(copybook)?.estimate ?? Number.NEGATIVE_INFINITY;
@@ -71,30 +74,42 @@ export function matchesFor(sample: Sample, copybooks: Copybook[]): Match[] | Pro
     );
     if (!outclassed) tried.push(attempt(copybook));
   }
-  const exact = fitting(tried);
-  const fits = exact.length > 0 ? exact : paddedFits(sample, given, copybooks);
-  if (fits.length === 0) {
+  const tryUntried = (some: Copybook[]): void => {
+    tried.push(...some.filter((one) => !tried.some(({ copybook }) => copybook === one)).map(attempt));
+  };
+  if (fitting(tried).length === 0) tryUntried(shorterCopybooks(sample, given, copybooks));
+  if (fitting(tried).length === 0) {
+    // Screening only saves time, so the likeliest are judged in full whatever it said.
     const promise = (copybook: Copybook): number => (near.get(copybook) ?? 0) + (screened.get(copybook)?.score ?? 0);
     const likely = [...copybooks].sort((a, b) => promise(b) - promise(a));
     // A damaged file frames with no copybook, so its own is found by the damage.
     const damaged = likely.slice(0, MAX_DAMAGE_CHECKS).find(({ layout }) => findDamage(sample, given, layout));
-    const untried = damaged ? [damaged] : likely.slice(0, EXPLAINED).filter((one) => !Number.isFinite(estimate(one)));
-    const refusals = [...tried, ...untried.map((copybook) => attempt(copybook))].flatMap(({ copybook, result }) =>
-      'reason' in result ? [{ ...result, copybook, affinity: near.get(copybook) ?? 0 }] : [],
+    tryUntried([...(damaged ? [damaged] : []), ...likely.slice(0, EXPLAINED)]);
+  }
+  const fits = fitting(tried);
+  if (fits.length === 0) {
+    return explain(
+      tried.flatMap(({ copybook, result }) =>
+        'reason' in result ? [{ ...result, copybook, affinity: near.get(copybook) ?? 0 }] : [],
+      ),
     );
-    return explain(refusals);
   }
 
   const [best] = fits.sort((a, b) => b.rating - a.rating) as [(typeof fits)[number]];
   const top = best.rating;
+  // One that is named like the file, and passed more checks than the best has, is its equal whatever else counted.
+  for (const fit of fits) {
+    const stricter = checkedBytes(fit.copybook.layout) > checkedBytes(best.copybook.layout);
+    if (stricter && near.get(fit.copybook) === 1) fit.rating = top;
+  }
   return fits
     .filter(
       ({ rating, copybook }) => rating > top - DOUBT || maxLength(copybook.layout) === maxLength(best.copybook.layout),
     )
-    .map(({ records, rules, ...match }) => ({
+    .map(({ read, ...match }) => ({
       ...match,
       affinity: near.get(match.copybook) ?? 0,
-      masks: match.rating > top - TIE ? findSensitive(records, rules) : [],
+      masks: match.rating > top - TIE ? findSensitive(read.records, read.rules) : [],
     }));
 }
 
@@ -103,32 +118,33 @@ interface PairTrial {
   result: PairedFile | Refusal;
 }
 
-function trialOf(sample: Sample, given: Options, copybook: Copybook, stated?: Partial<Options>): PairTrial {
-  return { copybook, result: tryPair(sample, { ...given, ...copybook.options }, copybook.layout, stated) };
+/** The options of a pair before anything is found out about it. */
+export function optionsOf(data: string, { file, options }: Copybook): Options {
+  return { ...datasetSchema.parse({ name: 'data', data }), copybook: file, ...options };
 }
 
 function fitting(tried: PairTrial[]): (PairedFile & { copybook: Copybook })[] {
   return tried.flatMap(({ copybook, result }) => ('rating' in result ? [{ copybook, ...result }] : []));
 }
 
-/** A copybook often leaves out the filler that ends its records, so shorter ones are tried at the file's own length. */
-function paddedFits(sample: Sample, given: Options, copybooks: Copybook[]): ReturnType<typeof fitting> {
+/** Those that may have left out the filler that ends the file's records. */
+function shorterCopybooks(sample: Sample, given: Options, copybooks: Copybook[]): Copybook[] {
   const { recordFormat, recordLength = 0 } = survey(sample, given).framing ?? {};
   if (recordFormat !== 'F') return [];
   const stated = { recordFormat, recordLength };
-  const hopeful = copybooks.filter(
+  return copybooks.filter(
     ({ layout }) =>
       maxLength(layout) < recordLength && screen(sample, { ...given, ...stated }, layout).estimate !== undefined,
   );
-  return fitting(hopeful.map((copybook) => trialOf(sample, given, copybook, stated))).filter(
-    ({ rating }) => rating >= PADDED_RATING,
-  );
 }
 
-function emptyMatches(file: string, copybooks: Copybook[]): Match[] | Problem {
+function emptyMatches(sample: Sample, copybooks: Copybook[]): Match[] | Problem {
   const doubts: Problem[] = [{ code: 'empty', cause: 'The file is empty, so only its name speaks for this copybook' }];
-  const named = copybooks.filter((copybook) => affinity(file, copybook) === 1);
-  const matches = named.map((copybook) => ({ copybook, options: {}, rating: 0, affinity: 1, doubts, masks: [] }));
+  const named = copybooks.filter((copybook) => affinity(sample.file, copybook) === 1);
+  const matches = named.map((copybook) => {
+    const judgement = judgePair(sample, optionsOf(sample.file, copybook), copybook.layout);
+    return { copybook, judgement, rating: 0, affinity: 1, doubts, masks: [] };
+  });
   return matches.length > 0 ? matches : { code: 'empty', cause: 'it is empty, and no copybook has its name' };
 }
 

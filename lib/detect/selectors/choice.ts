@@ -2,11 +2,14 @@ import type { ConditionName, Item, ValueRange } from '../../model/layout.js';
 import { costOf, type ViewScore } from './evidence.js';
 import { LEADING_POINTS, quoted, type SelectorField } from './fields.js';
 import { conditionsByView, viewSpelledBy } from './names.js';
+import { areTags } from './tags.js';
 
 /** The views of one set, and the score of each in every region. */
 export interface ScoreTable {
   views: Item[];
   scores: ViewScore[][];
+  /** The record of each region. An array puts many regions in one. */
+  records: unknown[];
 }
 
 /** The regions in which the selecting fields have one value. */
@@ -112,7 +115,12 @@ function selectorBy(fields: SelectorField[], table: ScoreTable): Selector | unde
     groups.length > table.views.length &&
     table.scores.length < MIN_RECORDS_PER_VALUE * groups.length &&
     confirmed === 0;
-  if ((open || keyed) && !rest) return undefined;
+  const uses = groups.map(({ literals, views, regions }) => ({
+    literals,
+    views,
+    records: new Set(regions.map((region) => table.records[region])).size,
+  }));
+  if (!rest && (open || keyed || !areTags(fields, uses, confirmed > 0))) return undefined;
   for (const group of groups) {
     if (rest && (group.views.length === 0 || group.views.includes(rest)))
       Object.assign(group, { views: [rest], by: undefined });

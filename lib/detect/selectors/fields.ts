@@ -1,10 +1,10 @@
 import type { FieldValue } from '../../engine/batch/trial.js';
-import { type Item, walk } from '../../model/layout.js';
+import { extent, type Item, walk } from '../../model/layout.js';
 import type { Lookup } from '../../model/lookup.js';
 import { traitsOf } from '../../model/storages.js';
 import { secretByName } from '../pairing/sensitive-names.js';
 import type { Region } from './evidence.js';
-import { priorOf, TYPE_NAME_POINTS } from './names.js';
+import { isQuantity, priorOf, TYPE_NAME_POINTS } from './names.js';
 
 /** A field that might select among a set of views. */
 export interface SelectorField {
@@ -14,6 +14,8 @@ export interface SelectorField {
   literals: string[];
   /** Points from its name and place. */
   prior: number;
+  /** Those from its name and level 88s alone. */
+  named: number;
   /** It comes first in the record or in the views. */
   leads: boolean;
   inside: boolean;
@@ -32,10 +34,13 @@ export function selectorFieldsFor(set: Item[], regions: Region[], lookup: Lookup
   const inside = new Set(walk(set));
   // Other views of what contains the set describe other records.
   const foreign = new Set(walk(above.flatMap((item) => lookup.views(item).filter((view) => view !== item))));
+  const size = Math.max(...set.map(extent));
   const places = new Map<string, Item[]>();
   for (const item of walk(lookup.layout.records)) {
     // A condition would put the secret's values on show.
     if (!canSelect(item) || secretByName(item) || foreign.has(item)) continue;
+    // A field that fills the set is what the views spell in different ways.
+    if (inside.has(item) && item.length >= size) continue;
     if (lookup.chain(item).some((link) => link.occurs && !above.includes(link))) continue;
     const key = [inside.has(item), item.offset, item.length, item.storage?.kind].join();
     places.set(key, [...(places.get(key) ?? []), item]);
@@ -47,6 +52,7 @@ export function selectorFieldsFor(set: Item[], regions: Region[], lookup: Lookup
     const named = twins.reduce((most, twin) => Math.max(most, priorOf(twin)), 0);
     // A field of one view alone is that view's data, unless it stands or is named like a tag.
     if (inside.has(field) && twins.length < 2 && !leads && named < TYPE_NAME_POINTS) return [];
+    if (twins.every(isQuantity)) return [];
     const array = lookup.chain(field).find((link) => link.occurs);
     const literals = regions.map((region) => {
       const values = region.record.values.get(field) ?? [];
@@ -62,7 +68,7 @@ export function selectorFieldsFor(set: Item[], regions: Region[], lookup: Lookup
       (leads ? LEADING_POINTS : 0) +
       (twins.length > 1 && inside.has(field) ? 1 : 0) +
       (field.length <= SHORT_CODE_BYTES ? 1 : 0);
-    return [{ twins, literals: literals as string[], prior, leads, inside: inside.has(field) }];
+    return [{ twins, literals: literals as string[], prior, named, leads, inside: inside.has(field) }];
   });
 }
 

@@ -6,7 +6,7 @@ import { type Lookup, viewSets } from '../../model/lookup.js';
 import { IronlakeError, type Problem } from '../../model/problem.js';
 import { bestViews, mean, rankSelectors, type ScoreTable, type Selector, type ValueGroup } from './choice.js';
 import { conditionFor, nameOf } from './conditions.js';
-import { BINARY_IN_TEXT, decodeViews, type Region, scoreView, valuesIn } from './evidence.js';
+import { BINARY_IN_TEXT, decodeViews, type Region, scoreView, type ViewScore, valuesIn } from './evidence.js';
 import { selectorFieldsFor } from './fields.js';
 import { sampleRecords } from './sample.js';
 
@@ -27,12 +27,15 @@ const RIVAL_MARGIN = 3;
  */
 const NEARLY_ALL = 0.95;
 
-/** Finds the field whose value says which REDEFINES view or 01 level a record has. Any `when` given is ignored. */
-export function findSelectors(records: Buffer[], rules: DecodeRules): Selectors {
+/**
+ * Finds the field whose value says which REDEFINES view or 01 level a record has. Any `when` given is ignored. The time
+ * goes with `most`, the records that are judged besides a few of each rare type.
+ */
+export function findSelectors(records: Buffer[], rules: DecodeRules, most?: number): Selectors {
   const { layout } = rules.lookup;
   const found: Selectors = { when: {}, notes: [] };
   if (records.length === 0 || (layout.records.length < 2 && !hasViews(layout.records))) return found;
-  const sample = decodeViews(sampleRecords(records, rules.lookup), rules);
+  const sample = decodeViews(sampleRecords(records, rules.lookup, most), rules);
   const varying = sample.some(({ bytes }) => bytes.length < maxLength(layout));
 
   const visit = (set: Item[], regions: Region[]): void => {
@@ -98,7 +101,7 @@ function settle(set: Item[], regions: Region[], search: Search): Map<Item, Regio
 
   const lengthTells = search.varying && regions.every(({ record, end }) => record.bytes.length <= end);
   const scores = regions.map((region) => views.map((view) => scoreView(view, region, rules, lengthTells)));
-  const table = { views, scores };
+  const table = { views, scores, records: regions.map(({ record }) => record) };
   if (isSameData(table, set)) return undefined;
   const at = (indexes: number[]): Region[] => indexes.map((i) => regions[i] as Region);
 
@@ -134,9 +137,16 @@ function isPlaceholder(view: Item, set: Item[]): boolean {
   return whole && !other;
 }
 
-/** Whether two views are the same data, such as a date and its parts, and not two record types. */
+/** Whether the views are the same data, such as a date and its parts, and not two record types. */
 function isSameData(table: ScoreTable, set: Item[]): boolean {
-  if (table.views.length > 2) return false;
+  if (table.views.length > 2) {
+    const withFirst = (v: number): ScoreTable => ({
+      ...table,
+      views: [table.views[0], table.views[v]] as Item[],
+      scores: table.scores.map((row) => [row[0], row[v]] as ViewScore[]),
+    });
+    return table.views.every((_, v) => v === 0 || isSameData(withFirst(v), set));
+  }
   const at = Math.max(
     0,
     table.views.findIndex((view) => isPlaceholder(view, set)),

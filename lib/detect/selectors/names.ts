@@ -1,10 +1,12 @@
 import type { ConditionName, Item } from '../../model/layout.js';
 
 const EMPTY_WORDS = new Set(['IS', 'REC', 'RECORD', 'DATA', 'TYPE', 'AREA', 'INFO', 'WS', 'SEG', 'SEGMENT']);
+const QUANTITY_WORD =
+  /^(QTY|QUANTITY|AMT|AMOUNT|CNT|COUNT|TOT|TOTAL|SUM|BAL|BALANCE|PRICE|COST|RATE|UNITS|WEIGHT|AGE|DATE|DT|YEAR)$/;
 /** For a name such as REC-TYPE. */
 export const TYPE_NAME_POINTS = 6;
 /** For a name such as STATUS-CODE, which is as often plain data. */
-const CODE_NAME_POINTS = 2;
+export const CODE_NAME_POINTS = 2;
 /** For a field whose values the copybook names. */
 const LEVEL_88_POINTS = 3;
 /**
@@ -38,6 +40,11 @@ export function priorOf(field: Item): number {
   const declared = field.conditions.length > 0 ? LEVEL_88_POINTS : 0;
   if (strong) return TYPE_NAME_POINTS + declared;
   return (weak ? CODE_NAME_POINTS : 0) + declared;
+}
+
+/** Whether its name says that it is counted or measured, and nothing says that it is a code. */
+export function isQuantity(field: Item): boolean {
+  return priorOf(field) === 0 && wordsOf(field.name).some((word) => QUANTITY_WORD.test(word));
 }
 
 export function wordsOf(name: string): string[] {
