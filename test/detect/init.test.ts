@@ -30,7 +30,7 @@ async function init(folder, ...flags) {
   return { status, ...printed, yaml, datasets: parse(yaml, { schema: 'failsafe' })?.datasets, convert };
 }
 
-const { text, word, zoned, packed, records, digits } = maker();
+const { text, word, zoned, packed, records, digits, pick } = maker();
 const file = (count, make) => Buffer.concat(records(count, 0, make));
 const part = (name = 'PART') =>
   cobol(`01 ${name}.`, `05 ${name}-NO PIC 9(6).`, `05 ${name}-NAME PIC X(14).`, `05 ${name}-COST PIC S9(7) COMP-3.`);
@@ -107,7 +107,7 @@ test('a name does not outweigh the values', async () => {
 describe('a copybook gains nothing from types that cannot fail', () => {
   const book = (...fields) => cobol('01 R.', ...fields.map((field, i) => `05 ${field ? `F${i} PIC ${field}` : ''}.`));
   const word32 = (value) => Buffer.from(Int32Array.of(value).buffer).reverse();
-  const moves = file(40, (i) => [word(10), word32([-7, 310, 2_000_000_000, -45_000][i % 4])]);
+  const moves = file(40, () => [word(10), word32(pick([-7, 310, 2_000_000_000, -45_000]))]);
   const spoiled = file(40, (i) => [i % 8 === 3 ? text('12x456') : zoned(6), word(14), zoned(4)]);
   const sparse = file(40, (i) => [zoned(6), text(i % 2 ? '  Elm' : 'Oak', 14), i % 3 ? text('', 4) : zoned(4)]);
   const numbered = book('9(6)', 'X(14)', '9(4)');

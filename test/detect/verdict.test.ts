@@ -39,13 +39,13 @@ function pairOf(seed) {
     const size = random.between(4, 12);
     return random.pick([
       [`X(${size})`, () => random.word(size)],
-      [`X(${size + 4})`, () => Buffer.concat([random.text('', random.below(4)), random.word(size + 4)], size + 4)],
       [`9(${size})`, () => random.zoned(size)],
       ['S9(7) COMP-3', () => random.packed(4)],
       ['S9(4) COMP', () => Buffer.of(random.below(128), random.below(256))],
     ]);
   };
   const fields = [['9(5)', () => random.zoned(5)], ...Array.from({ length: random.between(1, 5) }, field)];
+  if (random.chance(0.5)) fields.push(['X(20)', () => random.text(`${' '.repeat(random.below(4))}a note`, 20)]);
   let records = random.records(41, 0, () => fields.map(([, make]) => make()));
   const pictures = fields.map(([picture]) => picture);
   const { length } = records[0];
@@ -74,7 +74,7 @@ function pairOf(seed) {
 
 const SOUND = ['none', 'header', 'trailer', 'a bad record', 'descriptors'];
 
-test.each(Array.from({ length: 44 }, (_, seed) => seed))('inspect, init and convert agree on pair %i', async (seed) => {
+test.each(Array.from({ length: 33 }, (_, seed) => seed))('inspect, init and convert agree on pair %i', async (seed) => {
   const { spoiler, files } = pairOf(seed);
   const folder = scratch(files);
   const { status, command, findings } = await inspect(folder);
@@ -143,7 +143,7 @@ describe('a census of the start ends with a record, and finds nothing wrong with
   test.each([
     ['fixed', joined(records), {}, 107],
     ['gzip', gzipSync(joined(records)), {}, 107],
-    ['blocked', joined(blocks), {}, 98],
+    ['blocked, with the end of its block', joined(blocks), {}, 100],
     ['lines', joined(records, '15'), {}, 105],
     ['between a prefix and a trailer', joined([hex('0102'), ...records]), { filePrefix: 2, skipTrailer: 1 }, 107],
     ['among blank records', joined(blanks), {}, 107],

@@ -77,7 +77,7 @@ export function matchesFor(sample: Sample, copybooks: Copybook[]): Match[] | Pro
   const tryUntried = (some: Copybook[]): void => {
     tried.push(...some.filter((one) => !tried.some(({ copybook }) => copybook === one)).map(attempt));
   };
-  if (fitting(tried).length === 0) tryUntried(shorterCopybooks(sample, given, copybooks));
+  if (fitting(tried).every(({ strained }) => strained)) tryUntried(shorterCopybooks(sample, given, copybooks));
   if (fitting(tried).length === 0) {
     // Screening only saves time, so the likeliest are judged in full whatever it said.
     const promise = (copybook: Copybook): number => (near.get(copybook) ?? 0) + (screened.get(copybook)?.score ?? 0);
@@ -100,13 +100,14 @@ export function matchesFor(sample: Sample, copybooks: Copybook[]): Match[] | Pro
   // One that is named like the file, and passed more checks than the best has, is its equal whatever else counted.
   for (const fit of fits) {
     const stricter = checkedBytes(fit.copybook.layout) > checkedBytes(best.copybook.layout);
-    if (stricter && near.get(fit.copybook) === 1) fit.rating = top;
+    if (stricter && !fit.strained && near.get(fit.copybook) === 1) fit.rating = top;
   }
   return fits
     .filter(
-      ({ rating, copybook }) => rating > top - DOUBT || maxLength(copybook.layout) === maxLength(best.copybook.layout),
+      ({ rating, strained, copybook }) =>
+        rating > top - DOUBT || (!strained && maxLength(copybook.layout) === maxLength(best.copybook.layout)),
     )
-    .map(({ read, ...match }) => ({
+    .map(({ read, strained, ...match }) => ({
       ...match,
       affinity: near.get(match.copybook) ?? 0,
       masks: match.rating > top - TIE ? findSensitive(read.records, read.rules) : [],

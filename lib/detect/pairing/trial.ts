@@ -13,6 +13,8 @@ export interface PairedFile {
   read: SampleReading;
   /** Up to about 100, and comparable between copybooks. */
   rating: number;
+  /** The flaws plainly outweigh the merits, so it is a last resort. */
+  strained: boolean;
   /** What a person should check about the choice of copybook. */
   doubts: Problem[];
 }
@@ -43,6 +45,8 @@ const SCREENED_RECORDS = 12;
 const LENGTH_PENALTY = 8;
 /** Other findings come from fields that can be checked, so counting them would favour a copybook that has none. */
 const LENGTH_CODES: readonly Problem['code'][] = ['record-length', 'length', 'short-records', 'stray-bytes'];
+/** Below this alignment a pair is strained. */
+const MIN_ALIGNMENT = -0.25;
 /** Rating lost if no field is ever filled. */
 const UNREAD_PENALTY = 20;
 
@@ -97,7 +101,8 @@ function rated(judgement: Judgement, read: SampleReading, layout: Layout): Paire
   const signs = findings.filter(({ code }) => LENGTH_CODES.includes(code)).length + Number(unchosen);
   const doubts: Problem[] =
     alignment < WEAK_ALIGNMENT ? [{ code: 'misfit', cause: 'Little in the values speaks for this copybook' }] : [];
-  return { judgement, read, doubts, rating: points - LENGTH_PENALTY * signs - UNREAD_PENALTY * unreached };
+  const rating = points - LENGTH_PENALTY * signs - UNREAD_PENALTY * unreached;
+  return { judgement, read, doubts, rating, strained: alignment < MIN_ALIGNMENT };
 }
 
 /** A record that may be short fits any longer layout that starts alike. This is the share of fields never filled. */
