@@ -28,6 +28,23 @@ export interface TableColumn {
    * `strict`, that the indicator is otherwise zero.
    */
   nullIf?: { offset: number; hex: string; fromStart: boolean; strict: boolean };
+  /** In a delimited record: null when this other field equals the constant. */
+  nullBy?: Comparand & { item: Item };
+  /**
+   * The value, as text, or null, when the field itself equals the constant. `range` counts from the field's start.
+   * Without it the field is a varying one, and its text is compared.
+   */
+  replaceIf?: Comparand & { range?: { offset: number; length: number }; value: string | null };
+  /** A character to take off the ends of the field, before anything else is done to its text. */
+  strip?: { leading: boolean; trailing: boolean; character: { hex: string } | { text: string } };
+  /** The most to keep after that. Text is measured in the bytes of UTF-8 or the characters of UTF-16. */
+  truncate?: { length: number; unit: 'bytes' | 'characters' };
+}
+
+/** A constant, and the byte that pads it or what it is compared with, whichever is the shorter. */
+export interface Comparand {
+  hex: string;
+  pad: number;
 }
 
 export interface Item {

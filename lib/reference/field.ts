@@ -7,6 +7,7 @@ import { blankOf } from '../engine/plan/page-tables.js';
 import type { DecodeRules } from '../engine/plan/rules.js';
 import { PACKED_PATTERNS, PATTERNS } from '../engine/plan/table-reader.js';
 import type { Item } from '../model/layout.js';
+import { replacedCodec, strippedCodec } from './clauses.js';
 import { type FieldCodec, isUnfilled } from './codec.js';
 import { dateCodec, timeCodec } from './dates.js';
 import { decFloatCodec } from './decfloat.js';
@@ -35,11 +36,24 @@ export class Codecs {
 }
 
 function columnCodec(item: Item, rules: DecodeRules): FieldCodec {
+  const codec = valueCodec(item, rules);
+  return item.column?.replaceIf ? replacedCodec(codec, storedCodec(item, rules), item, rules) : codec;
+}
+
+function loadedCodec(item: Item, rules: DecodeRules): FieldCodec {
+  const { column } = item;
+  if (!column?.strip && !column?.truncate) return storedCodec(item, rules);
+  const { page, type } = fieldReader(item.children[1] ?? item, rules);
+  const whole = storedCodec(item, { ...rules, trim: 'none' });
+  return strippedCodec(whole, column, { page, trim: rules.trim, binary: type.kind === 'binary' });
+}
+
+function valueCodec(item: Item, rules: DecodeRules): FieldCodec {
   const { meaning, type } = item.column ?? {};
   const own = rules.dates.get(item);
   if (!own && !type) return storedCodec(item, rules);
   const reader = fieldReader(item, rules);
-  const stored = storedCodec(item, own || meaning ? { ...rules, trim: 'both' } : rules);
+  const stored = loadedCodec(item, own || meaning ? { ...rules, trim: 'both' } : rules);
   const packed = reader.kind === Kind.Digits;
   if (meaning === 'time') return timeCodec(stored, packed ? '' : '.');
   const usual =

@@ -37,9 +37,6 @@ interface Text {
 
 export function textCodec({ page, length, trim, justified, unpadded, lowValuesAreNull }: Text): FieldCodec {
   const blank = page.kind === 'utf16' ? Buffer.of(0, 0x20) : blankOf(page);
-  const wide = page.kind !== 'single' && page.kind !== 'utf8';
-  const isPadding = (code: number): boolean =>
-    code === 32 || code === 0 || (wide && code === 0x3000) || (page.javaTrim === true && code < 32);
   return {
     plain: (value) => value,
     blankIsNull: false,
@@ -58,13 +55,19 @@ export function textCodec({ page, length, trim, justified, unpadded, lowValuesAr
     read(bytes) {
       if (lowValuesAreNull && bytes.length > 0 && allAre(bytes, 0)) return null;
       const text = decodeBytes(page, bytes);
-      if (text === undefined) return undefined;
-      let [start, end] = [0, text.length];
-      while ((trim === 'right' || trim === 'both') && end > 0 && isPadding(text.charCodeAt(end - 1))) end--;
-      while ((trim === 'left' || trim === 'both') && start < end && isPadding(text.charCodeAt(start))) start++;
-      return text.slice(start, end);
+      return text && trimText(text, trim, page);
     },
   };
+}
+
+export function trimText(text: string, trim: DecodeRules['trim'], page: CodePage): string {
+  const wide = page.kind !== 'single' && page.kind !== 'utf8';
+  const isPadding = (code: number): boolean =>
+    code === 32 || code === 0 || (wide && code === 0x3000) || (page.javaTrim === true && code < 32);
+  let [start, end] = [0, text.length];
+  while ((trim === 'right' || trim === 'both') && end > 0 && isPadding(text.charCodeAt(end - 1))) end--;
+  while ((trim === 'left' || trim === 'both') && start < end && isPadding(text.charCodeAt(start))) start++;
+  return text.slice(start, end);
 }
 
 /** Rows hold bytes as base64. */

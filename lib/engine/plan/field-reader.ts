@@ -2,6 +2,7 @@ import type { Item, Storage } from '../../model/layout.js';
 import { layoutError } from '../../model/problem.js';
 import { type CodePage, doubleBytePage, findCodePage } from '../../text/codepages.js';
 import { Flag, Kind } from '../kernels/abi.js';
+import { replacedReader, strippedReader } from './clause-readers.js';
 import { compileDates } from './date-pattern.js';
 import { numberReader } from './number-reader.js';
 import { needsAnyText } from './page-tables.js';
@@ -13,10 +14,19 @@ const TRIM = { right: Flag.TrimRight, left: Flag.TrimLeft, both: Flag.TrimLeft |
 
 /** The reader of an item's column. */
 export function columnReader(item: Item, rules: DecodeRules): FieldReader {
+  const reader = valueReader(item, rules);
+  if (!item.column) return reader;
+  const { nullIf, replaceIf } = item.column;
+  const own = replaceIf ? replacedReader(item, fieldReader(item, rules), reader, rules.trim) : reader;
+  const least = item.storage?.kind === 'varying' ? (item.children[0] as Item).length : item.length;
+  return { ...own, flags: own.flags | Flag.TableColumn, least, nullIf };
+}
+
+function valueReader(item: Item, rules: DecodeRules): FieldReader {
   const { column } = item;
   const pattern = rules.dates.get(item);
   if (column && (pattern === undefined || (column.meaning && column.meaning !== 'number'))) {
-    return tableReader(item, column, rules, (own) => fieldReader(item, own));
+    return tableReader(item, column, rules, (own) => loadedReader(item, own));
   }
   if (pattern === undefined) return fieldReader(item, rules);
   const reader = fieldReader(item, rules);
@@ -36,9 +46,15 @@ export function columnReader(item: Item, rules: DecodeRules): FieldReader {
       'Correct the pattern.',
     );
   }
-  const inner = numeric ? reader : fieldReader(item, { ...rules, trim: 'both' });
+  const inner = numeric ? reader : loadedReader(item, { ...rules, trim: 'both' });
   const date = { ...positionOf(item, rules), type, kind: Kind.Date, flags: 0, maxSize: 8, inner, table };
   return column ? tableReader(item, { ...column, type, meaning: undefined }, rules, () => date) : date;
+}
+
+/** The field after its card's STRIP and TRUNCATE. */
+function loadedReader(item: Item, rules: DecodeRules): FieldReader {
+  if (!item.column?.strip && !item.column?.truncate) return fieldReader(item, rules);
+  return strippedReader(item, fieldReader(item, { ...rules, trim: 'none' }), TRIM[rules.trim]);
 }
 
 /** The reader of an item as it is stored. A group reads as text, as in COBOL. */
@@ -107,11 +123,13 @@ function textReader(item: Item, encoding: Encoding, rules: DecodeRules): FieldRe
   if (encoding === 'dbcs' || (encoding === 'national' && rules.pages.has(item))) page = doubleBytePage(place.page);
   else if (encoding) page = findCodePage(encoding === 'national' ? '1200' : '1208');
   if (!page) {
-    const cause = `${item.name} holds double-byte text, which code page ${place.page.name} does not have`;
+    // The text of a database's varying field has no name of its own.
+    const { name } = rules.lookup.chain(item).find(({ filler }) => !filler) ?? item;
+    const cause = `${name} holds double-byte text, which code page ${place.page.name} does not have`;
     throw layoutError(
       item.place,
       cause,
-      `Give a mixed page such as 930: --codepage 930, or --field-codepage ${item.name}=930.`,
+      `Give a mixed page such as 930: --codepage 930, or --field-codepage ${name}=930.`,
     );
   }
   const flags = TRIM[rules.trim] | (rules.lowValuesAreNull ? Flag.LowValuesAreNull : 0);

@@ -15,7 +15,7 @@ export const PATTERNS = {
   instant: TIMESTAMP_PATTERNS.flatMap((stamp) => [`${stamp}TZH:TZM`, `${stamp} TZH:TZM`]),
 };
 export const PACKED_PATTERNS = { date: ['YYYYMMDD'], timestamp: ['YYYYMMDDHHMISS.F*'], instant: [] };
-const EXACT = ['byte', 'short', 'int', 'long', 'decimal'];
+export const EXACT = ['byte', 'short', 'int', 'long', 'decimal'];
 
 /** Reads a database's column: `read` gives its field as stored, which is then brought to the column's type. */
 export function tableReader(
@@ -25,9 +25,7 @@ export function tableReader(
   read: (rules: DecodeRules) => FieldReader,
 ): FieldReader {
   const stored = read(column.meaning ? { ...rules, trim: 'both' } : rules);
-  const reader = withColumnType(item, column, withMeaning(item, column, rules, stored), rules);
-  const least = item.storage?.kind === 'varying' ? (item.children[0] as Item).length : item.length;
-  return { ...reader, flags: reader.flags | Flag.TableColumn, least, nullIf: column.nullIf };
+  return withColumnType(item, column, withMeaning(item, column, rules, stored), rules);
 }
 
 const wrapReader = (inner: FieldReader, kind: Kind, type: ScalarType, maxSize: number, flags = 0): FieldReader => {

@@ -54,6 +54,11 @@ export class CardTokens {
     return /^[Xx]?'.*'$/.test(this.#text);
   }
 
+  /** The next token in upper case, cut to a length that suits a message. */
+  get word(): string {
+    return this.#text.slice(0, 40).toUpperCase();
+  }
+
   get #text(): string {
     return this.#tokens[this.#at]?.text ?? '';
   }
@@ -77,11 +82,27 @@ export class CardTokens {
     this.#at++;
   }
 
-  /** One token, with or without brackets around it. */
-  skipOperand(): void {
+  /** Passes over a list in brackets, if one is next. */
+  skipList(): boolean {
+    if (!this.take('(')) return false;
+    for (let open = 1; open > 0; this.skip()) {
+      if (this.done || this.at('INTO', 'TABLE')) this.fail(')');
+      open += Number(this.at('(')) - Number(this.at(')'));
+    }
+    return true;
+  }
+
+  /** LOAD takes an operand with or without brackets around it. */
+  operand<T>(read: () => T): T {
     const bracketed = this.take('(');
-    this.skip();
+    const value = read();
     if (bracketed) this.expect(')');
+    return value;
+  }
+
+  /** An operand that is one of these words. */
+  choice<const T extends string>(...words: readonly T[]): T {
+    return this.operand(() => this.takeOne(...words) ?? this.fail(words.join(' or ')));
   }
 
   expect(word: string): void {

@@ -21,6 +21,7 @@ interface FieldSpec {
   type: string;
   /** The column's type. A helper field has only the card's. */
   declared: SqlColumn['type'];
+  isColumn: boolean;
   /** The column's length or precision, and its scale; 0 where it has none. */
   size: number;
   scale: number;
@@ -49,6 +50,10 @@ const SINGLE_PRECISION_BITS = 21;
 const SHORT_DECFLOAT_DIGITS = 16;
 
 const DOUBLE_BYTE: Text = { kind: 'text', encoding: 'dbcs' };
+const NUMERIC = ['exact', 'float', 'DECFLOAT'];
+const VARYING = ['VARCHAR', 'VARBINARY', 'VARGRAPHIC', 'ROWID', 'BLOB', 'CLOB', 'DBCLOB', 'XML'];
+/** The digits of each integer's greatest value. It cannot hold every number of so many. */
+const INTEGER_DIGITS: Record<string, number> = { SMALLINT: 5, INTEGER: 10, BIGINT: 19 };
 const BIT_TYPES = ['BINARY', 'VARBINARY', 'BLOB', 'ROWID'];
 /** In characters, when the card does not say. */
 const DATE_LENGTHS: Record<string, number> = { DATE: 10, TIME: 8, TIMESTAMP: 26 };
@@ -91,10 +96,15 @@ export function storageOf(
 ): Stored {
   const spec = specOf(field, column, load, options);
   const { type, family } = spec;
-  if (familyOf(type) !== family && !spec.spelled) disagree(spec, `is ${type} in the card`);
+  const inCharacters = NUMERIC.includes(familyOf(type)) && Boolean(load.delimited || field.external);
+  const convertible = inCharacters && NUMERIC.includes(family) && (load.delimited || statedLength(spec));
+  if (familyOf(type) !== family && !spec.spelled && !convertible) cannotConvert(spec, type);
+  if (field.bits && !spec.bits) cannotConvert(spec, `${type} BIT`);
   if (load.delimited) return delimited(spec);
+  // Nothing but its place matters in a field that has no column.
+  if (!column && spec.span && !VARYING.includes(type)) return { storage: spec.text, length: spec.span };
   if (options.packedDate?.some((name) => name.toUpperCase() === column?.name.toUpperCase())) return packedDate(spec);
-  if (field.external && ['exact', 'float', 'DECFLOAT'].includes(family)) return externalNumber(spec);
+  if (inCharacters) return externalNumber(spec);
   const known = TYPES[type];
   if (known) return known.stored(spec);
   throw cardError(
@@ -114,11 +124,26 @@ function specOf(field: Field, column: SqlColumn | undefined, load: LoadOptions, 
   const span = start !== undefined && end !== undefined ? end - start + 1 : undefined;
   const bits = declared.data === 'BIT' || BIT_TYPES.includes(declared.name) || !column;
   const text: Text = { kind: 'text', encoding: bits && !field.fileName ? 'bytes' : undefined };
-  return { field, load, options, type, declared, size, scale, family, spelled, span, bits, text };
+  return {
+    field,
+    load,
+    options,
+    type,
+    declared,
+    size,
+    scale,
+    family,
+    spelled,
+    span,
+    bits,
+    text,
+    isColumn: Boolean(column),
+  };
 }
 
 function delimited(spec: FieldSpec): Stored {
-  const characters = spec.declared.name === 'XML' ? MAX_RECORD : spec.size;
+  const unbounded = spec.declared.name === 'XML' || !spec.isColumn || isCut(spec.field);
+  const characters = unbounded ? MAX_RECORD : spec.size;
   return varying(spec, 2, Math.min(MAX_RECORD, DELIMITED_ROOM + UTF8_GROWTH * characters), spec.text);
 }
 
@@ -143,20 +168,22 @@ function externalNumber(spec: FieldSpec): Stored {
     DOUBLE: 24,
   };
   const length = statedLength(spec) ?? (usual[declared.name] as number);
-  return { storage: { kind: 'text', impliedPoint: stated !== undefined }, length };
+  return { storage: { kind: 'text', impliedPoint: Boolean(stated) }, length };
 }
 
 function integer(spec: FieldSpec, length: number): Stored {
-  if (spec.declared.name !== spec.type) disagree(spec, `is ${spec.type} in the card`);
-  const digits = String(2 ** (8 * length - 1)).length;
+  const digits = INTEGER_DIGITS[spec.type] as number;
+  if (spec.declared.name !== spec.type && !holds(spec, digits, 0)) cannotConvert(spec, spec.type);
   return exactly(spec, { kind: 'binary', native: false, signed: true, scale: 0, digits }, length);
 }
 
 function decimal(spec: FieldSpec): Stored {
-  const { field, declared, size, scale } = spec;
-  if (declared.name !== spec.type || field.sizes.some((stated, i) => stated !== declared.sizes[i])) {
-    disagree(spec, `is DECIMAL${field.sizes.length > 0 ? `(${field.sizes})` : ''} in the card`);
-  }
+  const { field, declared } = spec;
+  const [size = spec.size, scale = spec.scale] = field.sizes;
+  if (!spec.isColumn && size === 0) disagree(spec, 'has no length in the card');
+  const same = declared.name === spec.type && size === spec.size && scale === spec.scale;
+  if (!same && !(field.sizes.length === 2 && size >= Math.max(1, scale) && holds(spec, size, scale)))
+    cannotConvert(spec, `DECIMAL${field.sizes.length > 0 ? `(${field.sizes})` : ''}`);
   const digits = { digits: size, scale, signed: true };
   if (field.zoned) return exactly(spec, { kind: 'zoned', signLeading: false, signSeparate: false, ...digits }, size);
   return exactly(spec, { kind: 'packed', ...digits }, (size >> 1) + 1);
@@ -204,7 +231,9 @@ function graphic(spec: FieldSpec): Stored {
   return { storage: field.external ? spec.text : DOUBLE_BYTE, length };
 }
 
-function maxCharacters({ spelled, size }: FieldSpec): number {
+function maxCharacters({ spelled, size, field }: FieldSpec): number {
+  // A text that is to be cut may be longer than its column, and nothing but a POSITION says by how much.
+  if (field.truncate && field.position?.start === undefined) return MAX_RECORD;
   return spelled ? MAX_SPELLED : size || MAX_RECORD;
 }
 
@@ -242,14 +271,30 @@ function exactly(spec: FieldSpec, storage: Storage, length: number): Stored {
 /** Gives `bytes` back, unless they are more than the column's `most` could have become. */
 function withinColumn(spec: FieldSpec, bytes: number, most: number): number {
   const growth = spec.load.encoding === 'UNICODE' && !spec.bits ? UTF8_GROWTH : 1;
-  const comparable = spec.family === familyOf(spec.type) && !spec.field.fileName;
+  const comparable = spec.family === familyOf(spec.type) && !spec.field.fileName && !isCut(spec.field);
   return comparable && bytes > most * growth ? disagree(spec, `has ${bytes} bytes in the card`) : bytes;
+}
+
+const isCut = ({ strip, truncate }: Field): boolean => Boolean(strip || truncate);
+
+/** Whether an exact column holds every number of this precision and scale. */
+function holds({ declared, size, scale }: FieldSpec, digits: number, decimals: number): boolean {
+  const ofInteger = INTEGER_DIGITS[declared.name];
+  return decimals <= scale && digits - decimals <= (ofInteger ? ofInteger - 1 : size - scale);
+}
+
+function cannotConvert({ field, declared }: FieldSpec, type: string): never {
+  throw cardError(
+    field.place,
+    `${field.name} is ${type} in the card, but its column is ${declared.written}, and that conversion is not supported`,
+    'Check that the card and the DDL are of the same version of the table. If they are, give the column the type of the field in the DDL, or write EXTERNAL for a number in characters.',
+  );
 }
 
 function disagree({ field, declared }: FieldSpec, what: string): never {
   throw cardError(
     field.place,
-    `${field.name} ${what}, but its column is ${declared.written}`,
+    `${field.name} ${what}${declared.written && `, but its column is ${declared.written}`}`,
     'Check that the card and the DDL are of the same version of the table.',
   );
 }

@@ -6,10 +6,12 @@ import type { Field, Into, UnloadOptions } from './model.js';
 export function impliedCard(table: SqlTable, options: UnloadOptions): Into {
   const { unload } = options;
   const { place } = table;
+  // UNLOAD keeps the table's encoding. DSNTIAUL is a program, to which Db2 gives EBCDIC.
+  const encoding = unload === 'dsntiaul' ? 'EBCDIC' : table.encoding;
   const into: Into = {
     place,
     names: [table.name],
-    options: { ieee: false, spanned: false, delimited: unload === 'delimited' ? {} : undefined },
+    options: { encoding, ieee: false, spanned: false, delimited: unload === 'delimited' ? {} : undefined },
   };
   if (unload === 'delimited') return into;
 

@@ -5,9 +5,11 @@ import { readDdl } from '../../sql/ddl/index.js';
 import type { SqlTable } from '../../sql/model.js';
 import { findCodePage } from '../../text/codepages.js';
 import { readCard } from './card.js';
+import { constantBytes } from './criteria.js';
 import { impliedCard } from './implied-card.js';
 import type { Into, UnloadOptions } from './model.js';
-import { constantBytes, recordOf } from './record.js';
+import { recordOf } from './record.js';
+import { areExclusive, checkTogether, distinct } from './statements.js';
 
 interface Source {
   file: string;
@@ -30,7 +32,8 @@ export function unloadLayout(ddl: Source, card: Source | undefined, options: Unl
       )
     );
   };
-  const all = card ? distinct(readCard(card.text, card.file)) : [impliedCard(onlyTable(), options)];
+  const intos = card ? readCard(card.text, card.file) : [];
+  const all = card ? distinct(intos) : [impliedCard(onlyTable(), options)];
   const wanted = all.length > 1 && chosen ? all.filter(({ names }) => sameName(names, chosen)) : all;
   if (wanted.length === 0 || (wanted.length > 1 && wanted.some(({ when }) => !when))) {
     noSuchTable(
@@ -39,6 +42,8 @@ export function unloadLayout(ddl: Source, card: Source | undefined, options: Unl
       all.map(({ names }) => names.at(-1) as string),
     );
   }
+
+  checkTogether(wanted, intos);
 
   const warnings: string[] = [];
   const first = wanted[0] as Into;
@@ -56,18 +61,21 @@ export function unloadLayout(ddl: Source, card: Source | undefined, options: Unl
     return onlyTable();
   };
   const own = new Map(
-    all.filter((into) => wanted.includes(into) || (into.when && first.when)).map((into) => [into, tableOf(into)]),
+    all
+      .filter((into) => wanted.includes(into) || wanted.every((one) => areExclusive(one, into)))
+      .map((into) => [into, tableOf(into)]),
   );
-  const codepage = pageOf(first, own.get(first));
+  const codepage = pageOf(first);
   const records = [...own].map(([into, table]) => {
     const hidden = !wanted.includes(into);
-    if (into.options.refused && !hidden) throw into.options.refused;
     if (into.options.delimited && own.size > 1)
       throw cardError(into.place, 'a delimited file holds one table', 'Remove the others from the card.');
-    const page = pageOf(into, table);
+    const page = pageOf(into);
     const context = {
       options,
-      page: findCodePage(page ?? '037'),
+      // A constant in characters means those characters, in whichever page the file turns out to be.
+      page: findCodePage((page === codepage ? options.codepage : undefined) ?? page ?? '037'),
+      wanted: !hidden,
       warnings: hidden ? [] : warnings,
       ieee: into.options.ieee || options.floats === 'ieee',
     };
@@ -87,13 +95,6 @@ export function unloadLayout(ddl: Source, card: Source | undefined, options: Unl
     delimiters: delimitersOf(first, codepage),
     stated: { codepage, floats: first.options.ieee ? 'ieee' : undefined, split: wanted.length > 1, warnings },
   };
-}
-
-/** A card repeats its table for each partition. */
-function distinct(intos: Into[]): Into[] {
-  const seen = new Map<string, Into>();
-  for (const into of intos) if (!seen.has(into.names.join('.'))) seen.set(into.names.join('.'), into);
-  return [...seen.values()];
 }
 
 /** Qualifiers differ between systems, so they only settle a tie. */
@@ -133,9 +134,9 @@ function noSuchTable(file: string, name: string | undefined, known: string[]): n
   });
 }
 
-/** Undefined for EBCDIC of no stated page. */
-function pageOf({ options }: Into, table: SqlTable | undefined): string | undefined {
-  const encoding = options.encoding ?? (options.ccsids?.some(Boolean) ? undefined : table?.encoding);
+/** Undefined for EBCDIC of no stated page, which is what a card means if it names no encoding. */
+function pageOf({ options }: Into): string | undefined {
+  const { encoding } = options;
   if (encoding === 'UNICODE') return 'utf-8';
   // 65534 is Db2's mark for no CCSID.
   const [single, mixed] = (options.ccsids ?? []).map((ccsid) => (ccsid === 65534 ? 0 : ccsid));

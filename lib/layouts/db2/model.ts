@@ -30,6 +30,11 @@ export interface Field {
   ccsid?: number;
   /** The field names a file that holds the value. */
   fileName?: boolean;
+  /** BIT: no code page converts it. */
+  bits?: boolean;
+  withZone?: boolean;
+  strip?: { leading: boolean; trailing: boolean; character?: Constant };
+  truncate?: boolean;
   nullIf?: Test;
   /** The test is a DEFAULTIF. */
   defaulted?: boolean;
@@ -42,6 +47,9 @@ export interface LoadOptions {
   ieee: boolean;
   spanned: boolean;
   delimited?: { COLDEL?: Constant; CHARDEL?: Constant; DECPT?: Constant };
+  /** Where the statement has these, which change the values of some columns only. */
+  implicitZone?: SourceLine;
+  rounding?: SourceLine;
   /** Why this statement's data cannot be read. It matters only if its table is wanted. */
   refused?: IronlakeError;
 }
@@ -52,6 +60,7 @@ export interface Into {
   names: string[];
   options: LoadOptions;
   when?: Test;
+  ignoreFields?: boolean;
   fields?: Field[];
 }
 
@@ -59,6 +68,7 @@ export interface Into {
 export interface UnloadOptions {
   unload?: 'unload' | 'nopad' | 'delimited' | 'dsntiaul';
   table?: string;
+  codepage?: string;
   types: 'exact' | 'classic';
   type?: Record<string, string>;
   packedDate?: string[];

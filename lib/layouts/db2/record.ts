@@ -3,9 +3,11 @@ import { cardError, IronlakeError, type SourceLine } from '../../model/problem.j
 import { suggest } from '../../model/suggest.js';
 import type { SqlColumn, SqlTable } from '../../sql/model.js';
 import { mapColumn } from '../../sql/types/index.js';
-import { type CodePage, encodeText } from '../../text/codepages.js';
+import type { CodePage } from '../../text/codepages.js';
+import { applyTest, selectionOf } from './criteria.js';
+import { checkClauses, cutsOf } from './field-clauses.js';
 import { storageOf } from './field-storage.js';
-import type { Constant, Field, Into, Test, UnloadOptions } from './model.js';
+import type { Field, Into, Test, UnloadOptions } from './model.js';
 
 /** UNLOAD gives these names to the columns that Db2 fills itself. */
 const DUMMIES: Record<string, SqlColumn['generated']> = {
@@ -25,6 +27,7 @@ const MEANINGS: Record<string, TableColumn['meaning']> = {
   TIMESTAMP: 'timestamp',
   'TIMESTAMP WITH TIME ZONE': 'instant',
 };
+const BYTES: Storage = { kind: 'text', encoding: 'bytes' };
 const SAME_VERSION = 'Check that the card and the DDL are of the same version of the table.';
 
 export interface RecordContext {
@@ -33,6 +36,8 @@ export interface RecordContext {
   page: CodePage;
   warnings: string[];
   ieee: boolean;
+  /** The rows of a table that is not wanted are only stepped over, so what the card does to their values is no matter. */
+  wanted: boolean;
 }
 
 /** One table's record. With no `table` it has no columns, and serves only to recognise rows that are not wanted. */
@@ -40,7 +45,7 @@ export function recordOf(into: Into, table: SqlTable | undefined, context: Recor
   const fields = table
     ? (into.fields ?? table.columns.map(({ name, place }): Field => ({ name, place, sizes: [] })))
     : [];
-  const columns = table ? matchColumns(into, fields, table) : [];
+  const columns = table ? matchColumns(into, fields, table, context.warnings) : [];
   const rank = new Map(table?.columns.map((column, i) => [column, i]));
   const { delimited } = into.options;
   const lastFixed = fields.reduce(
@@ -49,10 +54,16 @@ export function recordOf(into: Into, table: SqlTable | undefined, context: Recor
   );
 
   const items = new Map<Field, Item>();
+  const sources = new Map<Item, SqlColumn>();
   let next = delimited ? 1 : 0;
   fields.forEach((field, i) => {
     const column = columns[i];
-    const { storage, length, varying } = storageOf(field, column, into.options, context.options);
+    const { storage, length, varying } = storageOf(
+      column ? field : bounded(field, fields[i + 1], into),
+      column,
+      into.options,
+      context.options,
+    );
     const { start, end, skip = 0 } = delimited ? { skip: 1 } : (field.position ?? {});
     const offset = start === undefined ? next + skip : start - 1;
     next = offset + length;
@@ -84,6 +95,11 @@ export function recordOf(into: Into, table: SqlTable | undefined, context: Recor
     const ccsid = field.ccsid ?? column?.type.ccsid;
     if (ccsid && !delimited) item.codepage = String(ccsid);
     if (column && table) item.column = columnOf(field, column, table, rank.get(column) as number, context);
+    if (column && table && item.column && context.wanted) {
+      checkClauses(field, column, item, into.options, context);
+      Object.assign(item.column, cutsOf(field, column, table, item, context.page));
+    }
+    if (column) sources.set(item, column);
     items.set(field, item);
   });
 
@@ -93,45 +109,53 @@ export function recordOf(into: Into, table: SqlTable | undefined, context: Recor
     .filter(({ storage }) => storage?.kind === 'varying' && storage.unpadded)
     .map(({ offset }) => offset);
   const named = new Map([...items].map(([{ name }, item]) => [name, item]));
-  let length = children.reduce((most, child) => Math.max(most, child.offset + child.length), 0);
+  const places = { named, moving, page: context.page, delimited: Boolean(delimited) };
+  const marks: Item[] = [];
   for (const [field, item] of items) {
-    if (!item.column || !(field.nullIf || delimited)) continue;
-    const test = delimited
-      ? { offset: item.offset - 1, hex: 'FF' }
-      : resolve(field.nullIf as Test, named, context.page);
-    const [from, to] = [Math.min(test.offset, item.offset), Math.max(test.offset, item.offset)];
-    const fromStart = moving.some((offset) => offset >= from && offset < to);
-    if (fromStart && test.offset > (moving[0] as number)) {
-      throw cardError(
-        field.place,
-        `a field of varying length lies between ${field.name} and its null indicator`,
-        'Unload again without NOPAD.',
-      );
-    }
-    item.column.nullIf = { ...test, fromStart, strict: field.nullIf?.strict ?? false };
-    length = Math.max(length, test.offset + test.hex.length / 2);
+    if (!item.column) continue;
+    if (delimited) item.column.nullIf = { offset: item.offset - 1, hex: 'FF', fromStart: false, strict: false };
+    if (field.nullIf && context.wanted) applyTest(field, item, sources.get(item) as SqlColumn, places);
+    const { nullIf } = item.column;
+    if (nullIf || delimited) marks.push(mark('NULLIF', nullIf ?? { offset: item.offset - 1, hex: 'FF' }, field.place));
   }
 
-  const record = { ...plain(into.names.at(-1) as string, 0, 0, into.place), level: 1, hidden: !table };
-  if (delimited) children.unshift({ ...plain('THE RECORD', 0, 1, into.place, { kind: 'parse-status' }), hidden: true });
-  if (into.when && !delimited) {
-    const { offset, hex } = resolve(into.when, named, context.page);
-    const item = {
-      ...plain(`WHEN(${offset + 1}:${offset + hex.length / 2})`, offset, hex.length / 2, into.when.place, {
-        kind: 'text',
-        encoding: 'bytes',
-      }),
-      hidden: true,
-    };
-    children.unshift(item);
-    record.selectedBy = { item, hex };
-    length = Math.max(length, offset + item.length);
+  const record: Item = { ...plain(into.names.at(-1) as string, 0, 0, into.place), level: 1, hidden: !table };
+  const leading: Item[] = [];
+  if (delimited) leading.push({ ...plain('THE RECORD', 0, 1, into.place, { kind: 'parse-status' }), hidden: true });
+  if (into.when) {
+    const test = selectionOf(into.when, places);
+    record.selectedBy = { item: mark('WHEN', test, into.when.place), hex: test.hex };
+    leading.push(record.selectedBy.item);
+  }
+  const all = withGaps(leading, children, marks, into.place);
+  return { ...record, children: all, length: all.reduce((most, item) => Math.max(most, endOf(item)), 1) };
+}
+
+const endOf = ({ offset, length }: Item): number => offset + length;
+
+/** The bytes that a test reads. */
+function mark(clause: string, { offset, hex }: { offset: number; hex: string }, place: SourceLine): Item {
+  const length = hex.length / 2;
+  return { ...plain(`${clause}(${offset + 1}:${offset + length})`, offset, length, place, BYTES), hidden: true };
+}
+
+/**
+ * The items of a record. Bytes that the card speaks of are a column or a hidden item, and only the others are FILLER.
+ * The `leading` items come first wherever they lie, so that they are found before any field has moved them.
+ */
+function withGaps(leading: Item[], fields: Item[], marks: Item[], place: SourceLine): Item[] {
+  const [first, own] = [new Set(leading), new Set(fields)];
+  const items = [...leading];
+  let reached = 0;
+  for (const item of [...fields, ...leading, ...marks].sort((a, b) => a.offset - b.offset)) {
+    if (item.offset > reached) items.push(plain('', reached, item.offset - reached, place, BYTES));
+    if (own.has(item) || (!first.has(item) && endOf(item) > reached)) items.push(item);
+    reached = Math.max(reached, endOf(item));
   }
   // The last item says where the record ends.
-  const reached = (children.at(-1)?.offset ?? 0) + (children.at(-1)?.length ?? 0);
-  if (reached < length)
-    children.push(plain('', reached, length - reached, into.place, { kind: 'text', encoding: 'bytes' }));
-  return { ...record, children, length: Math.max(1, length) };
+  const last = endOf(items.at(-1) ?? plain('', 0, 0, place));
+  if (last < reached) items.push({ ...plain('THE END', last, reached - last, place, BYTES), hidden: true });
+  return items;
 }
 
 function plain(name: string, offset: number, length: number, place: SourceLine, storage?: Storage): Item {
@@ -148,12 +172,22 @@ function plain(name: string, offset: number, length: number, place: SourceLine, 
   };
 }
 
+/** With no column to give its size, a varying field ends where the next one, or that one's null indicator, begins. */
+function bounded(field: Field, after: Field | undefined, { options }: Into): Field {
+  const { start, end } = field.position ?? {};
+  if (options.delimited || !field.type?.startsWith('VAR') || start === undefined || end !== undefined) return field;
+  const later = [startOf(field.nullIf), startOf(after?.nullIf), after?.position?.start ?? 0].filter((at) => at > start);
+  return later.length > 0 ? { ...field, position: { start, end: Math.min(...later) - 1 } } : field;
+}
+
 const startOf = (test: Test | undefined): number => (typeof test?.where === 'object' ? (test.where.start ?? 0) : 0);
 
 /** Each field's column by name, or undefined for the card's own helper fields. */
-function matchColumns(into: Into, fields: Field[], table: SqlTable): (SqlColumn | undefined)[] {
+function matchColumns(into: Into, fields: Field[], table: SqlTable, warnings: string[]): (SqlColumn | undefined)[] {
   const unmatched = new Map(table.columns.map((column) => [column.name, column]));
   const tested = new Set([into.when, ...fields.map(({ nullIf }) => nullIf)].map((test) => test?.where));
+  const known = new Set(unmatched.keys());
+  const punched = fields.some(({ name }) => name.startsWith('DSN_'));
   const columns = fields.map(({ name, place }) => {
     const dummy = Object.hasOwn(DUMMIES, name)
       ? table.columns.find(({ generated }) => generated === DUMMIES[name])
@@ -161,11 +195,18 @@ function matchColumns(into: Into, fields: Field[], table: SqlTable): (SqlColumn 
     const column = unmatched.get(name) ?? unmatched.get(dummy?.name ?? '');
     if (column) unmatched.delete(column.name);
     else if (!tested.has(name) && !name.startsWith('DSN_')) {
-      const twice = table.columns.some((other) => other.name === name);
+      const twice = known.has(name);
       const cause = twice
         ? `${name} is in the card twice`
         : `${name} is in the card, but the table ${table.name} has no such column`;
-      throw cardError(place, cause, suggest(name, unmatched.keys(), SAME_VERSION));
+      if (twice || !into.ignoreFields)
+        throw cardError(
+          place,
+          cause,
+          suggest(name, unmatched.keys(), `${SAME_VERSION} IGNOREFIELDS YES leaves it out.`),
+        );
+      // UNLOAD writes IGNOREFIELDS YES for its own fields, so any other is a column that the DDL lacks.
+      if (punched) warnings.push(`${cause}, so IGNOREFIELDS YES leaves it out`);
     }
     return column;
   });
@@ -190,9 +231,8 @@ function columnOf(
   const { type, loss } = mapColumn(table, column, { dialect: 'db2', types: options.types, overrides: options.type });
   const warn = (message: string): number => warnings.push(`${table.name}.${column.name}: ${message}`);
   if (loss && !(ieee && /hexadecimal/.test(loss))) warn(loss);
-  if (field.defaulted) warn('where its DEFAULTIF holds it is null, and not its default');
   if (field.fileName) warn('it holds the name of the file that has the value');
-  const notNull = !column.nullable && !field.nullIf;
+  const notNull = !column.nullable && (!field.nullIf || field.defaulted === true);
   if (field.fileName) return { type: { kind: 'string' }, rank, notNull };
   if (type.kind === 'array' || type.kind === 'struct' || type.kind === 'map' || type.kind === 'null') {
     throw cardError(column.place, `${column.name} cannot be read as a ${type.kind}`, 'Give --type a plain type.');
@@ -212,33 +252,4 @@ function checkOverlaps(sorted: Item[]): void {
       );
     }
   });
-}
-
-function resolve(
-  { where, value, place }: Test,
-  named: Map<string, Item>,
-  page: CodePage,
-): { offset: number; hex: string } {
-  const bytes = constantBytes(value, page, place);
-  const item = typeof where === 'string' ? named.get(where) : undefined;
-  if (typeof where === 'string' && !item)
-    throw cardError(place, `the card has no field ${where}`, suggest(where, named.keys(), 'Check the name.'));
-  const { start = 1, end = start + bytes.length - 1 } = typeof where === 'string' ? {} : where;
-  const length = item?.length ?? end - start + 1;
-  if (bytes.length > length || length < 1 || length > 255 || end > MAX_RECORD_LENGTH) {
-    throw cardError(
-      place,
-      `a constant of ${bytes.length} bytes is compared with ${length}`,
-      'A test may take in up to 255 bytes.',
-    );
-  }
-  const padded = Buffer.alloc(length, page.family === 'ebcdic' ? 0x40 : 0x20);
-  padded.set(bytes);
-  return { offset: item?.offset ?? start - 1, hex: padded.toString('hex') };
-}
-
-export function constantBytes(constant: Constant, page: CodePage, place: SourceLine): Uint8Array {
-  const bytes = 'hex' in constant ? Buffer.from(constant.hex, 'hex') : encodeText(page, constant.text);
-  if (!bytes) throw cardError(place, `code page ${page.name} cannot spell this constant`, "Write it as X'…'.");
-  return bytes;
 }

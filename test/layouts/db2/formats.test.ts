@@ -69,7 +69,7 @@ test('masks reach columns that move', async () => {
 const TWO = 'CREATE TABLE A (X SMALLINT NOT NULL); CREATE TABLE B (Y CHAR(3) NOT NULL) CCSID UNICODE;';
 const TWO_CARD = `LOAD DATA INTO TABLE A PART 1 INDDN D1 WHEN(1:2)=X'0001' (X POSITION(3:4) SMALLINT)
   INTO TABLE A PART 2 INDDN D2 WHEN(1:2)=X'0001' (X POSITION(3:4) SMALLINT)
-  INTO TABLE B WHEN(1:2)=X'0002' (Y POSITION(3:5) CHAR(3))`;
+  LOAD DATA UNICODE INTO TABLE B WHEN(1:2)=X'0002' (Y POSITION(3:5) CHAR(3))`;
 const MIXED = ['0001 0005', '0002 61C3A9', '0001 0006'];
 
 test.each(['V', 'stream'])('several tables told apart by WHEN, as %s', async (recordFormat) => {

@@ -5,6 +5,7 @@ import { Page } from '../page-abi';
 import { printNumber } from '../print/format';
 import { readAnyText } from './any-text';
 import { readBinary } from './binary';
+import { isReplaced, replacement, strip } from './clauses';
 import { readDate } from './date';
 import { readDecFloat } from './decfloat';
 import { readEdited, readSpelled } from './edited';
@@ -33,6 +34,12 @@ export function readAny(col: usize, at: usize, room: i32, out: usize): i32 {
     return size > 0 ? mask(col, ptr(col, Col.Scratch), out) : size;
   }
   if (kind === Kind.Varying) return readVarying(col, at, room, out);
+  if (kind === Kind.Stripped) {
+    const size = readAny(ptr(col, Col.Inner), at, room, out);
+    return size > 0 ? strip(col, out) : size;
+  }
+  if (kind === Kind.Replaced)
+    return isReplaced(col, at, room) ? replacement(col, out) : readAny(ptr(col, Col.Inner), at, room, out);
   if (kind >= Kind.Edited) return readThroughText(kind, col, at, room, out);
   if (room < int(col, Col.Length)) return cut(col, at, room);
   if (kind === Kind.Zoned) return readZoned(col, at, out);
