@@ -115,6 +115,12 @@ describe('a copybook gains nothing from types that cannot fail', () => {
   test.each([
     ['COMP-5', moves, book('X(10)', 'S9(5) COMP'), book('X(10)', '9(9) COMP-5')],
     ['a float', moves, book('X(10)', 'S9(5) COMP'), cobol('01 R.', '05 A PIC X(10).', '05 B COMP-1.')],
+    [
+      'COMP-5 that reads the same',
+      file(40, (i) => [word(10), word32(i)]),
+      book('X(10)', 'S9(5) COMP'),
+      book('X(10)', '9(9) COMP-5'),
+    ],
     ['COMP-5 for packed', parts(), part(), book('X(6)', 'X(14)', 'S9(9) COMP-5')],
     ['text, where a few numbers are invalid', spoiled, numbered, book('X(6)', 'X(14)', 'X(4)')],
     ['one text field', sparse, numbered, book('X(24)')],

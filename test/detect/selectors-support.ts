@@ -1,4 +1,5 @@
-import { findSelectors } from '../../lib/detect/selectors/index.js';
+import { expect } from 'vitest';
+import { findSelectors, THOROUGH_RECORDS } from '../../lib/detect/selectors/index.js';
 import { describe } from '../../lib/model/problem.js';
 import { encodeText, findCodePage } from '../../lib/text/codepages.js';
 import { seeded } from '../../lib/tools/generate/random.js';
@@ -28,6 +29,8 @@ export function maker(seed = 1, page = '037') {
 
 /** `findSelectors`, with its notes in words. */
 export function describedSelectors(records, rules) {
-  const { when, notes } = findSelectors(records, rules);
+  const { when, notes } = findSelectors(records, rules, THOROUGH_RECORDS);
+  // The quick search of a load may miss a value, but not whether a field selects.
+  expect(Object.keys(findSelectors(records, rules).when).length > 0).toBe(Object.keys(when).length > 0);
   return { when, notes: notes.map(describe) };
 }

@@ -5,7 +5,7 @@ import type { Sample } from '../../input/sample.js';
 import type { Layout } from '../../model/layout.js';
 import type { Problem } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
-import { findSelectors } from '../selectors/index.js';
+import { findSelectors, THOROUGH_RECORDS } from '../selectors/index.js';
 import type { FormatCandidate } from '../sense/candidates.js';
 import type { PageGuess } from '../sense/codepage.js';
 import { doubtsOf, otherPeriod, pageOf } from '../sense/doubts.js';
@@ -160,7 +160,7 @@ function inspectWithLayout(
 function selectorsOf(best: FormatCandidate, sample: Sample, given: Options, notes: Problem[]): Options['when'] {
   const dataset = settled(best, sample, given);
   const { layout } = best.rules.lookup;
-  const found = findSelectors(framedRecords(sample, dataset, layout), rulesOf(dataset, layout));
+  const found = findSelectors(framedRecords(sample, dataset, layout), rulesOf(dataset, layout), THOROUGH_RECORDS);
   notes.push(...found.notes);
   return Object.keys(found.when).length > 0 ? found.when : undefined;
 }

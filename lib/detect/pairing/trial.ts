@@ -1,11 +1,11 @@
 import type { Sample } from '../../input/sample.js';
-import { type Layout, walk } from '../../model/layout.js';
+import { type Layout, maxLength, walk } from '../../model/layout.js';
 import { IronlakeError, nameOf, type Problem } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
 import type { SampleReading } from '../diagnose/unframed.js';
 import { bestOf, withoutByteOrderMark } from '../sense/sense.js';
 import { type Judgement, judgePair } from './judge.js';
-import { ratingOf, WEAK_ALIGNMENT } from './rating.js';
+import { checkedBytes, ratingOf, WEAK_ALIGNMENT } from './rating.js';
 
 /** A data file read with one copybook that fits it. */
 export interface PairedFile {
@@ -47,6 +47,8 @@ const LENGTH_PENALTY = 8;
 const LENGTH_CODES: readonly Problem['code'][] = ['record-length', 'length', 'short-records', 'stray-bytes'];
 /** Below this alignment a pair is strained. */
 const MIN_ALIGNMENT = -0.25;
+/** For a layout whose every byte could have failed, and did not. It only breaks ties. */
+const CHECKED_BONUS = 1;
 /** Rating lost if no field is ever filled. */
 const UNREAD_PENALTY = 20;
 
@@ -101,7 +103,8 @@ function rated(judgement: Judgement, read: SampleReading, layout: Layout): Paire
   const signs = findings.filter(({ code }) => LENGTH_CODES.includes(code)).length + Number(unchosen);
   const doubts: Problem[] =
     alignment < WEAK_ALIGNMENT ? [{ code: 'misfit', cause: 'Little in the values speaks for this copybook' }] : [];
-  const rating = points - LENGTH_PENALTY * signs - UNREAD_PENALTY * unreached;
+  const checked = Math.min(1, checkedBytes(layout) / maxLength(layout));
+  const rating = points + CHECKED_BONUS * checked - LENGTH_PENALTY * signs - UNREAD_PENALTY * unreached;
   return { judgement, read, doubts, rating, strained: alignment < MIN_ALIGNMENT };
 }
 

@@ -98,7 +98,9 @@ export function valuesIn({ record, start, end }: Region, item: Item): FieldValue
 export function scoreView(view: Item, region: Region, rules: DecodeRules, lengthTells: boolean): ViewScore {
   const score = scoreItem(view, region, rules);
   const { bytes } = region.record;
-  const fields = [...walk([view])].flatMap((item) => valuesIn(region, item)).sort((a, b) => a.at - b.at);
+  const fields = shapeOf(view)
+    .fields.flatMap((item) => valuesIn(region, item))
+    .sort((a, b) => a.at - b.at);
   const unnamed = (from: number, to: number): void => {
     if (!isPadding(bytes.subarray(from, Math.max(from, to)), rules)) score.flaws += DATA_IN_FILLER;
   };
@@ -114,10 +116,19 @@ export function scoreView(view: Item, region: Region, rules: DecodeRules, length
   return score;
 }
 
+const shapes = new WeakMap<Item, { fields: Item[]; sets: Item[][] }>();
+
+/** Kept, since every record asks for it. */
+function shapeOf(item: Item): { fields: Item[]; sets: Item[][] } {
+  const shape = shapes.get(item) ?? { fields: [...walk([item])], sets: viewSets(item.children) };
+  shapes.set(item, shape);
+  return shape;
+}
+
 function scoreItem(item: Item, region: Region, rules: DecodeRules): ViewScore {
   const parts = item.storage
     ? valuesIn(region, item).map((field) => scoreField(field, region.record.bytes, rules))
-    : viewSets(item.children).map((set) =>
+    : shapeOf(item).sets.map((set) =>
         set.map((view) => scoreItem(view, region, rules)).reduce((a, b) => (costOf(b) < costOf(a) ? b : a)),
       );
   const sum = { invalid: 0, flaws: 0, merits: 0 };

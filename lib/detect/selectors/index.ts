@@ -27,11 +27,16 @@ const RIVAL_MARGIN = 3;
  */
 const NEARLY_ALL = 0.95;
 
+/** Enough to see that a field selects, and few enough for every load to pay for. */
+const QUICK_RECORDS = 64;
+/** For conditions that will be written down, and so should miss no value. */
+export const THOROUGH_RECORDS = 1500;
+
 /**
  * Finds the field whose value says which REDEFINES view or 01 level a record has. Any `when` given is ignored. The time
  * goes with `most`, the records that are judged besides a few of each rare type.
  */
-export function findSelectors(records: Buffer[], rules: DecodeRules, most?: number): Selectors {
+export function findSelectors(records: Buffer[], rules: DecodeRules, most = QUICK_RECORDS): Selectors {
   const { layout } = rules.lookup;
   const found: Selectors = { when: {}, notes: [] };
   if (records.length === 0 || (layout.records.length < 2 && !hasViews(layout.records))) return found;

@@ -1,9 +1,8 @@
 import { walk } from '../../model/layout.js';
 import type { Lookup } from '../../model/lookup.js';
 
-/** These two bound the time spent on decoding every view. */
+/** Bounds the time spent on decoding every view. */
 const MAX_VALUES = 150_000;
-const MAX_RECORDS = 1500;
 /** A field with more values than this is no record type. */
 const MAX_TAGS = 64;
 /** The records kept for each value of a field that may be one. */
@@ -16,7 +15,7 @@ const MAX_TAG_BYTES = 8;
 const MAX_TAG_FIELDS = 100;
 
 /** As many records as can be judged quickly, spread evenly, with some of every rare type among them. */
-export function sampleRecords(records: Buffer[], lookup: Lookup, most = MAX_RECORDS): Buffer[] {
+export function sampleRecords(records: Buffer[], lookup: Lookup, most: number): Buffer[] {
   const fields = [...walk(lookup.layout.records)].filter(({ storage, filler }) => storage && !filler);
   const values = fields.reduce(
     (sum, field) => sum + lookup.chain(field).reduce((count, { occurs }) => count * (occurs?.max ?? 1), 1),
