@@ -66,7 +66,7 @@ export async function verdictOn(judged: Judgement, subject: Subject, scope: Cens
 
   if (!census || 'cause' in census) {
     if (misfit) return failing(judged.findings);
-    if (census) return failing([census, ...judged.findings]);
+    if (census) return failing([census, ...judged.findings.filter(({ code }) => code !== census.code)]);
     return { ...judged, count: walked, failed: false, findings: open(judged.findings) };
   }
   const counted = walked && !census.partBytes ? { ...walked, records: census.records, exact: true } : walked;

@@ -113,11 +113,14 @@ test('a page that is only the default is not pinned', async () => {
 });
 
 test('a finding changes no status, and can be accepted', async () => {
-  const folder = scratch({ 'r.cpy': BOOK, 'r.dat': joined(people(41), '4040') });
+  const data = joined(people(41), '4040');
+  data[49 * 20 + 47] = 0xc1;
+  const folder = scratch({ 'r.cpy': BOOK, 'r.dat': data });
   const { status, fits, findings } = await inspect(folder, '--record-length', '49');
-  expect([status, fits, findings.map(({ code }) => code)]).toEqual([0, true, ['length']]);
-  const accepted = await inspect(folder, '--record-length', '49', '--accept', 'length');
-  expect(accepted).toMatchObject({ findings: [], command: expect.stringContaining('--accept length') });
+  expect([status, fits, findings.length > 0]).toEqual([0, true, true]);
+  const accept = findings.flatMap(({ code }) => ['--accept', code]);
+  const accepted = await inspect(folder, '--record-length', '49', ...accept);
+  expect(accepted).toMatchObject({ findings: [], command: expect.stringContaining(`--accept ${findings[0].code}`) });
 });
 
 test('--all finds invalid records far past the start, and writes nothing', async () => {

@@ -29,7 +29,7 @@ export function judgePair(sample: Sample, given: Options, layout: Layout): Judge
   const withLabels = (plain: Judgement): Judgement => {
     const labels = plain.read ? labelsOf(plain.read, given, sample.whole || sample.later.length > 0) : {};
     if (!labels.skipHeader && !labels.skipTrailer) return plain;
-    const skipping = judge({ ...plain.added, ...labels }, labelReasons(labels));
+    const skipping = judge({ ...plain.added, ...labels }, [...plain.reasons, ...labelReasons(labels)]);
     return skipping.fits ? skipping : plain;
   };
 
@@ -37,7 +37,8 @@ export function judgePair(sample: Sample, given: Options, layout: Layout): Judge
   const { recordFormat, recordLength = 0 } = judged.dataset;
   // A copybook often leaves out the filler that ends its records.
   if (!judged.fits && !statesFraming(given) && recordFormat === 'F' && recordLength > maxLength(layout)) {
-    const padded = withLabels(judge({ recordFormat, recordLength }));
+    const cause = `the records have ${recordLength} bytes, and those past the copybook's ${maxLength(layout)} are taken for padding`;
+    const padded = withLabels(judge({ recordFormat, recordLength }, [{ code: 'assumed', cause }]));
     if (padded.fits && padded.read && ratingOf(padded.read).points >= PADDED_RATING) judged = padded;
   }
   if (!judged.fits) return judged;
