@@ -97,6 +97,8 @@ export function readFields(tokens: CardTokens): Field[] {
         remedy: 'Check that this is a LOAD card.',
       });
     fields.push(readField(tokens));
+    // IBM's own sample job has a comma at the end of one line and another at the start of the next.
+    if (tokens.at(',', ',')) tokens.skip();
   } while (tokens.take(','));
   tokens.expect(')');
   return fields;

@@ -116,6 +116,11 @@ test.each([
   expect(() => layoutOf(columns, `LOAD ${load} INTO TABLE T ${rest}`)).toThrow(name);
 });
 
+test('a comma may be doubled between lines', () => {
+  const { children } = layoutOf('A CHAR(1), B CHAR(1)', 'LOAD INTO TABLE T (A CHAR(1),\n,B CHAR(1))').records[0];
+  expect(children.map(({ name }) => name)).toEqual(['A', 'B']);
+});
+
 test('an implied point is not moved by --type', () => {
   const card = 'LOAD INTO TABLE T (A DECIMAL EXTERNAL(5,2))';
   expect(() => layoutOf('A DECIMAL(5,2)', card, { type: { A: 'decimal(9,4)' } })).toThrow('implied point');
