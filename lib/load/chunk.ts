@@ -1,7 +1,10 @@
 import type { Batch } from '../engine/batch/batch.js';
 import type { Decoded, Fault } from '../engine/batch/decoder.js';
+import type { Walked } from '../engine/batch/feed.js';
 import { type DataRange, type Routes, SKIPPED } from '../engine/batch/router.js';
+import { RecordCensus, type RecordWatch } from '../engine/census/record-census.js';
 import { totalKey } from '../engine/plan/compile.js';
+import { blankOf, zeroOf } from '../engine/plan/page-tables.js';
 import { IronlakeError, type Problem } from '../model/problem.js';
 import type { Store } from '../model/store.js';
 import { FORMATS } from '../output/formats.js';
@@ -37,11 +40,24 @@ export function convertChunk(plan: Plan, span: Span, context: ChunkContext): Pro
   });
 }
 
+function recordWatchOf({ dataset, markers }: Plan, { compiled, fitter }: Engine): RecordWatch {
+  const { page } = compiled.rules;
+  const { recordFormat, recordLength, recordPrefix = 0, recordSuffix = 0 } = dataset;
+  const lines =
+    recordFormat === 'text' && !recordLength && 'padding' in fitter
+      ? { padding: fitter.padding, around: recordPrefix + recordSuffix }
+      : undefined;
+  return { blank: blankOf(page), zero: zeroOf(page), markers, lines };
+}
+
+type TableResults = Pick<Receipt, 'tables' | 'nulled' | 'nulledInViews' | 'nulledSteering'>;
+
 class ChunkRun {
   readonly #parts: TableWriter[];
   readonly #rejects: PartWriter;
   readonly #data: DataRange;
-  readonly #counts = { records: 0, rejected: 0, skipped: 0, overlong: 0 };
+  readonly #counts = { records: 0, rejected: 0, skipped: 0 };
+  readonly #census: RecordCensus;
   #firstReject: Problem | undefined;
   #trailer: Receipt['trailer'];
 
@@ -58,6 +74,7 @@ class ChunkRun {
     );
     this.#rejects = file(`_rejects/${plan.dataset.name}`, 'jsonl');
     this.#data = dataRange(plan, plan.records);
+    this.#census = new RecordCensus(recordWatchOf(plan, engine));
   }
 
   async convert(): Promise<Receipt> {
@@ -68,13 +85,18 @@ class ChunkRun {
 
     const endsFile = span.chunk === plan.chunks - 1;
     const { start, raw, records } = await openSpan(plan, span, endsFile, context.source, engine.checksum);
+    let walked: Walked | undefined;
     try {
       let reported = 0;
-      await engine.feed.walk(records, { from: span.from, firstRecord: span.firstRecord, endsFile }, async (batch) => {
-        await this.#convertBatch(batch);
-        context.progress?.(raw.bytes - reported);
-        reported = raw.bytes;
-      });
+      walked = await engine.feed.walk(
+        records,
+        { from: span.from, firstRecord: span.firstRecord, endsFile },
+        async (batch) => {
+          await this.#convertBatch(batch);
+          context.progress?.(raw.bytes - reported);
+          reported = raw.bytes;
+        },
+      );
     } finally {
       await records.close();
     }
@@ -93,6 +115,10 @@ class ChunkRun {
       rejects: rejected > 0 ? await this.#rejects.finish(rejected) : undefined,
       firstReject: this.#firstReject,
       trailer: this.#trailer,
+      census: {
+        records: this.#census.counts(walked?.to.at ?? 0, engine.router.skippedInvalid),
+        tables: engine.tables.map(({ census }) => census.counts()),
+      },
       milliseconds: Math.round(performance.now() - began),
     };
   }
@@ -105,6 +131,8 @@ class ChunkRun {
     const { router, tables } = this.engine;
     const routes = router.route(batch, this.#data);
     const decoded = tables.map(({ decoder }, table) => decoder.decode(routes, table));
+    for (const { census } of tables) census.add(batch);
+    this.#census.add(batch, routes);
     this.#count(routes);
     this.#readTrailer(batch);
     await this.#setAside(
@@ -115,14 +143,8 @@ class ChunkRun {
   }
 
   #count(routes: Routes): void {
-    const counts = this.#counts;
-    const overlong = this.engine.fitter.overlong.subarray(0, routes.length);
-    counts.records += routes.length;
-    if (!routes.includes(SKIPPED) && !overlong.includes(1)) return;
-    for (let i = 0; i < routes.length; i++) {
-      if (routes[i] === SKIPPED) counts.skipped++;
-      else counts.overlong += overlong[i] as number;
-    }
+    this.#counts.records += routes.length;
+    if (routes.includes(SKIPPED)) this.#counts.skipped += routes.filter((table) => table === SKIPPED).length;
   }
 
   #readTrailer(batch: Batch): void {
@@ -146,14 +168,16 @@ class ChunkRun {
     await this.#rejects.write(Buffer.from(rejects.map(({ line }) => line).join('')));
   }
 
-  async #finishTables(): Promise<Pick<Receipt, 'tables' | 'nulled' | 'nulledInViews'>> {
-    const result: Pick<Receipt, 'tables' | 'nulled' | 'nulledInViews'> = { tables: [], nulled: {}, nulledInViews: {} };
+  async #finishTables(): Promise<TableResults> {
+    const result: TableResults = { tables: [], nulled: {}, nulledInViews: {}, nulledSteering: [] };
     for (const [i, { name, decoder }] of this.engine.tables.entries()) {
       // The first part is written even with no rows, so that an empty table still has its columns.
       const part = await this.#parts[i]?.finish(this.span.chunk === 0);
       result.tables.push({ part, totals: decoder.totals() });
       for (const { probe, path, count } of decoder.nulled()) {
-        result[probe.speculative ? 'nulledInViews' : 'nulled'][totalKey(this.plan.dataset, name, path)] = count;
+        const key = totalKey(this.plan.dataset, name, path);
+        result[probe.speculative ? 'nulledInViews' : 'nulled'][key] = count;
+        if (!probe.speculative && probe.role !== 'value') result.nulledSteering.push(key);
       }
     }
     return result;

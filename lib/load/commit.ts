@@ -1,5 +1,9 @@
-import { totalKey } from '../engine/plan/compile.js';
-import { openFindings } from '../model/finding.js';
+import { findingsOf } from '../detect/census/index.js';
+import { addCounts, type CensusCounts } from '../engine/census/counts.js';
+import { compile, totalKey } from '../engine/plan/compile.js';
+import { layoutFrom } from '../layouts/index.js';
+import type { ProblemCode } from '../model/codes.js';
+import { type Finding, openFindings } from '../model/finding.js';
 import { describe, IronlakeError, type Problem, problemOf } from '../model/problem.js';
 import { joinCrc32 } from './crc32.js';
 import { addExactly } from './exact.js';
@@ -45,10 +49,7 @@ export async function commit(
   const disagreement = checkTrailer(plan, sum.trailer, { ...counts, totals });
   if (disagreement) return failed(disagreement);
 
-  const findings = reportFindings(
-    plan.warnings.filter((warning) => !isNote(warning)),
-    dataset,
-  );
+  const findings = reportFindings(allFindings(plan, sum), dataset);
   const open = openFindings({ findings });
   if (dataset.strict && open.length > 0) return { ...failed(strictProblem(open)), findings };
 
@@ -64,7 +65,7 @@ export async function commit(
     ...(dataset.split ? { tables } : { schema: tables[0]?.schema }),
     parts: tables.flatMap((table) => table.parts),
     rejects: sum.rejects,
-    warnings: [...summarise(open), ...plan.warnings.filter(isNote).map(describe), ...sum.warnings()],
+    warnings: [...summarise(open), ...plan.warnings.filter(isNote).map(describe), ...sum.rejected()],
     findings,
     timings: {
       startedAt: startedAt.toISOString(),
@@ -72,6 +73,29 @@ export async function commit(
       chunkMilliseconds: sum.milliseconds,
     },
   };
+}
+
+/** The census's findings, and those of sensing's doubts that it does not put better. */
+function allFindings(
+  { dataset, texts, warnings }: Plan,
+  { census, counts, tables, nulled, nulledSteering }: Sum,
+): Finding[] {
+  const file = {
+    records: counts.records,
+    taken: counts.records - counts.skipped,
+    rows: tables.map(({ written }) => written),
+  };
+  const found = census ? findingsOf(census, compile(dataset, layoutFrom(dataset, texts)), dataset, file) : [];
+  const has = (code: ProblemCode): boolean => found.some((finding) => finding.code === code);
+  const steering = [...nulledSteering].sort().map(
+    (path): Finding => ({
+      code: 'nulled',
+      cause: `invalid values became null: ${nulled.get(path)} in ${path}`,
+      remedy: 'Leave out --on-invalid null to set those records aside, each with its reason.',
+    }),
+  );
+  const doubts = warnings.filter((doubt) => !isNote(doubt) && !has(doubt.code));
+  return [...found, ...steering, ...doubts];
 }
 
 export function failedDataset(name: string, error: unknown): DatasetManifest {
@@ -99,13 +123,14 @@ class Sum {
   readonly tables: TableManifest[];
   readonly nulled = new Map<string, number>();
   readonly nulledInViews = new Map<string, number>();
+  readonly nulledSteering = new Set<string>();
   readonly rejects: Part[] = [];
   readonly trailer: Record<string, string> = {};
   firstReject: Problem | undefined;
   chunks = 0;
   covered = 0;
   crc32 = 0;
-  overlong = 0;
+  census: CensusCounts | undefined;
   milliseconds = 0;
 
   constructor(plan: Plan) {
@@ -144,29 +169,20 @@ class Sum {
     for (const key of ['nulled', 'nulledInViews'] as const) {
       for (const [path, count] of Object.entries(receipt[key])) this[key].set(path, (this[key].get(path) ?? 0) + count);
     }
+    for (const path of receipt.nulledSteering) this.nulledSteering.add(path);
     if (receipt.rejects) this.rejects.push(receipt.rejects);
     Object.assign(this.trailer, receipt.trailer);
     this.firstReject ??= receipt.firstReject;
     this.crc32 = joinCrc32(this.crc32, receipt.crc32, receipt.end - receipt.start);
-    this.overlong += receipt.overlong;
+    this.census = addCounts(this.census, receipt.census);
     this.milliseconds += receipt.milliseconds;
     this.covered = receipt.end;
     this.chunks++;
   }
 
-  /** Whatever of the source is not in the rows, and was not asked to be left out. */
-  warnings(): string[] {
-    const nulled = [...this.nulled].map(([path, count]) => `${count} in ${path}`);
-    return [
-      this.counts.rejected > 0
-        ? `${this.counts.rejected} of ${this.counts.records} records were rejected: see _rejects/`
-        : '',
-      nulled.length > 0
-        ? `invalid or cut-off values became null: ${nulled.slice(0, 5).join(', ')}${nulled.length > 5 ? ' and more' : ''}`
-        : '',
-      this.overlong > 0
-        ? `${this.overlong} records hold data beyond the end of the layout, which is not in the output`
-        : '',
-    ].filter(Boolean);
+  /** `maxRejects` has allowed them, so they are no finding. */
+  rejected(): string[] {
+    const { rejected, records } = this.counts;
+    return rejected > 0 ? [`${rejected} of ${records} records were rejected: see _rejects/`] : [];
   }
 }

@@ -8,6 +8,7 @@ import { bytesPerRecord } from '../engine/batch/link.js';
 import { measurer } from '../engine/batch/measure.js';
 import { Router } from '../engine/batch/router.js';
 import { Undelimiter } from '../engine/batch/undelimiter.js';
+import { TableCensus } from '../engine/census/table-census.js';
 import { columnsOf } from '../engine/plan/columns.js';
 import { type Compiled, compile } from '../engine/plan/compile.js';
 import { blankOf } from '../engine/plan/page-tables.js';
@@ -36,7 +37,7 @@ export interface Engine {
   feed: Feed;
   fitter: Fitter | Undelimiter;
   router: Router;
-  tables: { name: string; decoder: Decoder; encoder: Encoder }[];
+  tables: { name: string; decoder: Decoder; encoder: Encoder; census: TableCensus }[];
   /** Forgets the last chunk. */
   begin(chunk: { ancestors?: number[]; maskKey?: string }): void;
 }
@@ -78,7 +79,12 @@ function buildEngine({ dataset, texts }: Plan): Engine {
   const tables = compiled.tables.map(({ name, plan }) => {
     const decoder = new Decoder(plan, batch, compiled.tables.length);
     const encoder = FORMATS[dataset.format].encoder(decoder, dataset, compiled.tables.length);
-    return { name, decoder, encoder };
+    return {
+      name,
+      decoder,
+      encoder,
+      census: new TableCensus(decoder, plan, compiled.rules, dataset.recordFormat === 'text'),
+    };
   });
 
   const inner = dataset.recordFormat === 'stream' ? measurer(compiled.rules, batch, dataset) : undefined;
@@ -101,7 +107,10 @@ function buildEngine({ dataset, texts }: Plan): Engine {
     begin({ ancestors, maskKey }) {
       batch.arena.maskKey = maskKey;
       router.begin(ancestors);
-      for (const { decoder } of tables) decoder.reset();
+      for (const { decoder, census } of tables) {
+        decoder.reset();
+        census.reset();
+      }
     },
     feed: new Feed(batch, fitter, framer, readSize),
   };

@@ -9,7 +9,31 @@ import { maskedProblem } from './masks.js';
 const NOTES: readonly ProblemCode[] = ['option', 'reserve-max', 'stray-bytes', 'type-loss', 'assumed'];
 
 /** Worst first: whole records read wrongly, then wrong values, then values that are only missing. */
-const ORDER: readonly ProblemCode[] = ['empty', 'record-length', 'accent-shift', 'misfit'];
+const ORDER: readonly ProblemCode[] = [
+  'empty',
+  'record-length',
+  'cut-line',
+  'blank-records',
+  'header-in-data',
+  'accent-shift',
+  'byte-order',
+  'wrong-usage',
+  'float-format',
+  'misfit',
+  'field-boundary',
+  'binary-blank',
+  'binary-sign',
+  'binary-range',
+  'unread-data',
+  'length',
+  'control-bytes',
+  'codepage',
+  'views',
+  'skipped-invalid',
+  'not-null',
+  'nulled',
+  'short-records',
+];
 
 /** More lines than this on a terminal go unread. */
 const MOST_SHOWN = 5;

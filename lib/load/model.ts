@@ -1,3 +1,5 @@
+import type { CensusCounts } from '../engine/census/counts.js';
+import type { Marker } from '../engine/census/record-census.js';
 import type { Boundary } from '../input/records/framer.js';
 import type { ProblemCode } from '../model/codes.js';
 import type { ReportedFinding } from '../model/finding.js';
@@ -24,6 +26,8 @@ export interface Plan {
   tables: TablePlan[];
   /** For each trailer field, the keys of the totals that must add up to it. */
   trailerTotals?: Record<string, string[]>;
+  /** How to know the headers and trailers if they come again. */
+  markers: Marker[];
   warnings: Problem[];
   /** Where file and copybook part, if much of the sample was invalid. */
   misfit?: Problem;
@@ -72,8 +76,9 @@ export interface Receipt {
   nulled: Record<string, number>;
   /** The same under views that no `when` chooses, where it is to be expected. */
   nulledInViews: Record<string, number>;
-  /** Records with data beyond the layout's end. */
-  overlong: number;
+  /** Those of `nulled` that are an array's size or a choice of view, which the census has no column for. */
+  nulledSteering: string[];
+  census: CensusCounts;
   /** The trailer's checked fields, from the chunk that holds it. */
   trailer?: Record<string, string>;
   milliseconds: number;

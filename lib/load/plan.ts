@@ -1,3 +1,4 @@
+import { markersOf } from '../detect/census/markers.js';
 import { schemaOf } from '../engine/plan/columns.js';
 import { compile } from '../engine/plan/compile.js';
 import { CONTAINERS } from '../input/containers/index.js';
@@ -64,6 +65,7 @@ async function makePlan(given: Options, store: Store, wantedChunkSize: number): 
     scan: counted ? chunks > 1 && dataset.parent !== undefined : chunks > 1 || dataset.skipTrailer > 0,
     tables: compiled.tables.map(({ name, plan }) => ({ name, format: dataset.format, schema: schemaOf(plan.nodes) })),
     trailerTotals: planTrailer(dataset, texts, compiled),
+    markers: markersOf(sample, dataset, layout),
     warnings: warnings.map((warning) => maskedProblem(warning, dataset)),
     misfit: misfit && maskedProblem(misfit, dataset),
   };

@@ -99,7 +99,7 @@ describe('variable records with an array', () => {
   test('are counted, and a counter of the wrong size shows', async () => {
     expect(await inspect(data, ORDER)).toMatchObject({ recordFormat: 'V', records: 10_000, fits: true, findings: [] });
     const wrong = await inspect(data, ORDER.replace('9(9) COMP', '9(4) COMP'));
-    expect(wrong).toMatchObject({ fits: false, findings: [{ field: 'LINE-COUNT' }] });
+    expect(wrong).toMatchObject({ fits: false, findings: [{ field: 'LINE-COUNT' }, { code: 'length' }] });
   });
 });
 

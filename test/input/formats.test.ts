@@ -130,7 +130,7 @@ test('a short record never shows the bytes of the next', async () => {
 test('data beyond the layout is warned of', async () => {
   const data = frame([bytesOf('C1C240'), bytesOf('C1C2C3')], { recordFormat: 'V' });
   const { manifest } = await convertBytes(cobol('01 A PIC XX.'), data, { recordFormat: 'V' });
-  expect(manifest.warnings).toContainEqual(expect.stringContaining('1 records hold data beyond'));
+  expect(manifest.findings).toContainEqual(expect.objectContaining({ code: 'length', records: 1, firstRecord: 1 }));
 });
 
 test('a long header is no cause for a warning', async () => {

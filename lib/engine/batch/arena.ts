@@ -39,6 +39,15 @@ export interface Kernels {
   forget(first: number, end: number): void;
   decode(first: number, end: number, rows: number): void;
   accept(first: number, end: number): void;
+  beginCensus(rows: number, firstRecord: number, marks: number): void;
+  watchGap(watch: number): void;
+  watchNulls(watch: number, scratch: number): number;
+  watchLostInViews(watch: number, scratch: number): void;
+  watchBinary(watch: number): void;
+  watchHexFloat(watch: number): void;
+  watchText(watch: number, list: number): number;
+  watchVarying(watch: number, list: number): number;
+  watchAccents(watch: number): void;
   rewind(first: number, end: number): void;
   printRows(program: number, rows: number, from: number, limit: number): number;
   appendBatch(sink: number): number;

@@ -13,9 +13,7 @@ export interface RecordShape {
 
 /** Fits records of any length to the layout on their way into the batch. */
 export class Fitter implements RecordSink {
-  /** For each record of the batch: 1 if it holds something beyond the layout's end. */
-  readonly overlong: Uint8Array;
-  /** And the blanks that it was given. */
+  /** For each record of the batch: the blanks that it was given. */
   readonly padding: Int32Array;
   readonly capacity: number;
   readonly #padded: number;
@@ -26,7 +24,6 @@ export class Fitter implements RecordSink {
     readonly fit: RecordShape,
   ) {
     this.capacity = batch.capacity;
-    this.overlong = new Uint8Array(batch.capacity);
     this.padding = new Int32Array(batch.capacity);
     this.#bare = !fit.pad && fit.prefix + fit.suffix === 0;
     this.#padded = fit.pad ? batch.arena.allocate(batch.capacity * fit.layoutLength) : 0;
@@ -37,19 +34,14 @@ export class Fitter implements RecordSink {
   }
 
   add(from: number, to: number, offset: number): void {
-    const { batch } = this;
-    if (this.#bare && to - from <= this.fit.layoutLength) {
-      this.overlong[batch.count] = 0;
-      batch.add(from, to, offset);
-    } else this.#addFitted(from, to, offset);
+    if (this.#bare) this.batch.add(from, to, offset);
+    else this.#addFitted(from, to, offset);
   }
 
   addDescribed(window: Window, lastStart: number, end: number): void {
     const { batch } = this;
     if (!this.#bare) return;
-    const before = batch.count;
     window.at = batch.addDescribed(window.at, lastStart, end, window.origin, this.fit.layoutLength);
-    this.overlong.fill(0, before, batch.count);
   }
 
   // Apart, so that the usual case is small enough for V8 to inline into a framer's loop.
@@ -59,9 +51,6 @@ export class Fitter implements RecordSink {
     const { bytes } = batch.arena;
     const start = Math.min(from + prefix, to);
     const end = Math.max(start, to - suffix);
-    let excess = start + layoutLength;
-    while (excess < end && (bytes[excess] === blank || bytes[excess] === 0)) excess++;
-    this.overlong[batch.count] = excess < end ? 1 : 0;
     if (pad) this.padding[batch.count] = Math.max(0, layoutLength - (end - start));
     if (pad && end - start < layoutLength) {
       const copy = this.#padded + batch.count * layoutLength;

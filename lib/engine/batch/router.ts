@@ -1,3 +1,4 @@
+import { addTallies, type Tally } from '../census/counts.js';
 import { BYTE_LENGTH, type Compiled, PARENT_ID } from '../plan/compile.js';
 import { GIVEN_TEXT_SIZE, RECORD_ID } from '../plan/placement.js';
 import type { Batch } from './batch.js';
@@ -22,6 +23,8 @@ export class Router {
   readonly #routes: Routes;
   /** For each table: the Record_Id of its last record that can still have children. */
   ancestors: number[] = [];
+  /** The records that `only` skipped because a number that it tests is invalid. */
+  skippedInvalid: Tally | undefined;
   readonly #only: (() => Int32Array) | undefined;
   readonly #skip: (() => Int32Array) | undefined;
   readonly #table: (() => Int32Array) | undefined;
@@ -45,6 +48,7 @@ export class Router {
   }
 
   begin(ancestors: number[] | undefined): void {
+    this.skippedInvalid = undefined;
     this.ancestors = this.compiled.tables.map((_, i) => ancestors?.[i] ?? NO_RECORD);
     this.#segments = { root: NO_RECORD, level: 0, counts: [] };
   }
@@ -68,7 +72,11 @@ export class Router {
     for (let i = from; chosen && i < to; i++) tables[i] = Math.max(0, (chosen[i] as number) - 1);
     if (this.#level) this.#labelSegments(this.#level(), from, to);
     const wanted = this.#only?.();
-    for (let i = from; wanted && i < to; i++) if (wanted[i] !== 1) tables[i] = SKIPPED;
+    for (let i = from; wanted && i < to; i++) {
+      if (wanted[i] !== 1) tables[i] = SKIPPED;
+      if (wanted[i] === 2)
+        this.skippedInvalid = addTallies(this.skippedInvalid, { count: 1, first: first + i, last: first + i });
+    }
     const unwanted = this.#skip?.();
     for (let i = from; unwanted && i < to; i++) if (unwanted[i] === 1) tables[i] = SKIPPED;
     const parents = batch.numbers(PARENT_ID);

@@ -12,8 +12,6 @@ const NULL_INDICATOR = 0xff;
 /** Puts delimited records into the batch as fields with lengths, which is what their layout describes. */
 export class Undelimiter implements RecordSink {
   readonly capacity: number;
-  /** No record has data beyond its layout: it would have too many fields. */
-  readonly overlong: Uint8Array;
   readonly #fields: number;
   readonly #marks: [delimiter: number, quote: number, blank: number, mixed: number];
   readonly #buffer: number;
@@ -40,7 +38,6 @@ export class Undelimiter implements RecordSink {
       return byte;
     };
     this.capacity = batch.capacity;
-    this.overlong = new Uint8Array(batch.capacity);
     const fields = (records[0] as Item).children.filter(({ storage }) => storage?.kind === 'varying');
     const places = new Map(fields.map((item, i) => [item, i]));
     this.#fields = fields.length;

@@ -1,6 +1,11 @@
 // AssemblyScript, compiled by `npm run build`. Nothing here allocates: the caller lays out memory from here on.
 export const heapBase: usize = __heap_base;
 
+export { watchGap } from './census/gaps';
+export { watchLostInViews, watchNulls } from './census/nulls';
+export { watchBinary, watchHexFloat } from './census/numbers';
+export { beginCensus } from './census/tally';
+export { watchAccents, watchText, watchVarying } from './census/text';
 export { accept, decode, forget, readEntry } from './columns/decode';
 export { cover, uncover } from './columns/masked-bytes';
 export { faults } from './memory';

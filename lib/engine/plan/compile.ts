@@ -4,6 +4,7 @@ import { IronlakeError } from '../../model/problem.js';
 import type { Options } from '../../options/options.js';
 import { type Choice, planChoice } from '../batch/measure.js';
 import { Masks } from './masks.js';
+import { givingBenefitOfDoubt } from './only.js';
 import { type DecodePlan, planDecode, RECORD_ID, type TableShape } from './placement.js';
 import type { Program } from './program.js';
 import type { DecodeRules } from './rules.js';
@@ -43,7 +44,10 @@ export function compile(dataset: Options, layout: Layout): Compiled {
       rules,
       texts.map((text) => ({ view: root, condition: parseCondition(text, root, rules.lookup, option) })),
     );
-  const only = dataset.only === undefined ? undefined : choose('only', [dataset.only]);
+  const only =
+    dataset.only === undefined
+      ? undefined
+      : planOnly(parseCondition(dataset.only, root, rules.lookup, 'only'), root, rules);
 
   const { levels, prefix } = rules.segmentIds;
   const segmentColumns = levels.map((_, level) => ({ name: `Seg_Id${level}`, type: 'string' }) as const);
@@ -94,6 +98,14 @@ export function compile(dataset: Options, layout: Layout): Compiled {
       remedy: 'Rename one in the copybook.',
     });
   return { rules, only, segments, tables, table: planChoice(rules, types) };
+}
+
+/** Its result is 1 for a record that is wanted, and 2 for one that is not only because a number is invalid. */
+function planOnly(condition: Condition, view: Item, rules: DecodeRules): Program {
+  return planChoice(rules, [
+    { view, condition },
+    { view, condition: givingBenefitOfDoubt(condition, rules) },
+  ]);
 }
 
 /** The outermost views that `when` chooses among. */

@@ -1,5 +1,5 @@
 import { testedItems } from '../../model/condition.js';
-import { extent, type Item, isElastic, MAX_RECORD_LENGTH, type Occurs, walk } from '../../model/layout.js';
+import { extent, type Item, isElastic, MAX_RECORD_LENGTH, maxLength, type Occurs, walk } from '../../model/layout.js';
 import { viewSets } from '../../model/lookup.js';
 import { IronlakeError } from '../../model/problem.js';
 import { Kind, Op } from '../kernels/abi.js';
@@ -7,6 +7,7 @@ import { type Column, type Node, type Probe, renameDuplicates } from './columns.
 import { addCondition } from './condition-code.js';
 import { addCount, addStepOver } from './count-code.js';
 import { columnReader, fieldReader } from './field-reader.js';
+import { type Gap, unnamedStretches } from './gaps.js';
 import { type Naming, namingOf } from './naming.js';
 import { type Cell, type Label, Program, varies } from './program.js';
 import type { FieldReader } from './reader.js';
@@ -18,6 +19,7 @@ export interface DecodePlan {
   program: Program;
   /** Where the masked fields lie. */
   covers: { frame: number; offset: number; length: number }[];
+  gaps: Gap[];
 }
 
 export interface TableShape {
@@ -80,6 +82,7 @@ class Placement {
   readonly #program: Program;
   readonly #naming: Naming;
   readonly #covers: DecodePlan['covers'] = [];
+  readonly #gaps: Gap[] = [];
   #columns = 0;
 
   constructor(
@@ -105,9 +108,12 @@ class Placement {
     };
     const given = this.shape.given.map((column) => this.#givenColumn(column, state));
     const nodes = [...given, ...this.#views(this.rules.lookup.layout.records, state)];
+    const { layout } = this.rules.lookup;
+    const record = this.shape.view && !this.rules.lookup.parent(this.shape.view) ? this.shape.view : layout.records[0];
+    if (!layout.delimiters) this.#gap(state, 'tail', record as Item, maxLength(layout), MAX_RECORD_LENGTH);
     this.#program.add(Op.Stop);
     renameDuplicates(nodes);
-    return { nodes, program: this.#program, covers: this.#covers };
+    return { nodes, program: this.#program, covers: this.#covers, gaps: this.#gaps };
   }
 
   #givenColumn({ name, type }: TableShape['given'][number], state: WalkState): Column {
@@ -159,17 +165,40 @@ class Placement {
     const chosen = own.length > 0 ? own : set.filter((view) => this.rules.when.has(view));
     if (chosen.length > 0) return this.#chosenViews(set, chosen, state);
     if (set.length === 1) return this.#item(set[0] as Item, state);
+    if (!set.some(varies) && !state.speculative && !state.sizesOnly) {
+      for (const { offset, length } of unnamedStretches(set)) {
+        const filler = [...walk(set)].find(
+          (item) => item.filler && item.storage && item.offset + extent(item) > offset,
+        );
+        if (filler) this.#gap(state, 'filler', filler, offset, length);
+      }
+    }
     return set.flatMap((item) => this.#view(item, { ...state, speculative: true }));
   }
 
   /** One of several views. It leaves the base where it was, since the next view starts at the same byte. */
-  #view(item: Item, state: WalkState): Node[] {
+  #view(item: Item, state: WalkState, set?: Item[]): Node[] {
     const program = this.#program;
-    if (!varies(item)) return program.scoped(() => this.#item(item, state));
+    const place = (inner: WalkState): Node[] =>
+      program.scoped(() => {
+        const nodes = this.#item(item, inner);
+        if (set) this.#restOfView(item, set, inner);
+        return nodes;
+      });
+    if (!varies(item)) return place(state);
     const before = program.save();
-    const nodes = program.scoped(() => this.#item(item, { ...state, shared: {} }));
+    const nodes = place({ ...state, shared: {} });
     program.add(Op.Restore, before);
     return nodes;
+  }
+
+  /** The bytes from a chosen view's end to that of the longest view. Where that end moves, only the record's is known. */
+  #restOfView(view: Item, set: Item[], state: WalkState): void {
+    const offset = view.offset + extent(view);
+    const end = view.offset + Math.max(...set.map(extent));
+    if (!varies(view)) this.#gap(state, 'rest', view, offset, end - offset);
+    else if (end === maxLength(this.rules.lookup.layout))
+      this.#gap({ ...state, shared: {} }, 'rest', view, offset, MAX_RECORD_LENGTH);
   }
 
   /** Each of the `chosen` is read in the records for which its condition holds, and is null in the others. */
@@ -187,7 +216,7 @@ class Placement {
       if (chosen.includes(item)) program.add(Op.Set, unclaimed, 0);
       const ifUnchosen = chosen.includes(item) ? {} : { sizesOnly: true, speculative: true };
       return this.#skippable({ label: no, def: state.def }, () =>
-        this.#view(item, { ...state, ...ifUnchosen, shared: {} }),
+        this.#view(item, { ...state, ...ifUnchosen, shared: {} }, set),
       );
     });
     this.#faultIfUnclaimed(chosen, unclaimed, state);
@@ -241,6 +270,7 @@ class Placement {
     const { masks } = this.rules;
     if (masks?.covers(item)) this.#cover(state, item.offset, item.length);
     const named = state.sizesOnly ? 'drop' : this.#naming(item);
+    if (named === 'drop' && item.storage && item.filler) this.#gap(state, 'filler', item, item.offset, item.length);
     if (named === 'drop') return item.storage ? [] : this.#children(item, { ...state, sizesOnly: true });
     if (named === 'hoist' && !subscript) return this.#children(item, state);
     const name = state.prefix + (named === 'hoist' ? item.name : named.name) + subscript;
@@ -280,8 +310,10 @@ class Placement {
     const nodes = dependingOn
       ? this.#skippable({ label: unknown, def: state.def, after: loseTrack }, elements)
       : elements();
+    const slots = dependingOn && start && this.#gap({ ...state, shared: {} }, 'slots', item, item.offset, extent(item));
     if (start) program.add(Op.Restore, start);
     else program.add(Op.Shift, -extent(item));
+    if (slots) slots.startFrame = this.#frame({ ...state, shared: {} });
     return nodes;
   }
 
@@ -361,6 +393,20 @@ class Placement {
   /** Notes bytes that a mask covers, so that no other column shows them. */
   #cover(state: WalkState, offset: number, length: number): void {
     if (!this.measuring) this.#covers.push({ frame: this.#frame(state), offset, length });
+  }
+
+  /** Notes bytes that no column carries, for the census. A mask or a LOAD card leaves bytes out on purpose. */
+  #gap(state: WalkState, role: Gap['role'], item: Item, offset: number, length: number): Gap | undefined {
+    const { lookup, masks } = this.rules;
+    const meant = role !== 'tail' && (lookup.layout.stated !== undefined || masks?.of(item) === 'drop');
+    const renamed = lookup
+      .chain(item)
+      .at(-1)
+      ?.aliases?.some((alias) => alias.offset <= offset && offset + length <= alias.offset + alias.length);
+    if (state.sizesOnly || state.speculative || length <= 0 || meant || renamed) return undefined;
+    const gap = { role, item, frame: this.#frame(state), offset, length };
+    this.#gaps.push(gap);
+    return gap;
   }
 
   #frame({ shared, instances }: WalkState): number {

@@ -63,6 +63,7 @@ async function planOf({ dataset: { options, source, error, code = 'other' }, sou
     texts,
     ...whole,
     tables: [],
+    markers: [],
     warnings: [],
   };
 }

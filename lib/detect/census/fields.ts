@@ -1,0 +1,377 @@
+// The rules for single fields, and for the gaps between them.
+import { basename } from 'node:path';
+import { MOST_DISTINCT, type Streak, type Tally, VARIED, type WatchCounts } from '../../engine/census/counts.js';
+import type { FieldWatch, GapWatch } from '../../engine/census/watches.js';
+import type { DecodeRules } from '../../engine/plan/rules.js';
+import type { ProblemCode } from '../../model/codes.js';
+import type { Finding } from '../../model/finding.js';
+import { type Item, walk } from '../../model/layout.js';
+import type { Settled } from '../../options/options.js';
+import { counted } from './records.js';
+
+export interface Counted {
+  watch: FieldWatch;
+  counts: WatchCounts;
+}
+
+interface Context {
+  rules: DecodeRules;
+  dataset: Settled;
+  /** Of the file, and of this table. */
+  records: number;
+  rows: number;
+}
+
+/** A sign that true data shows now and then counts from this many records, if it is in this share of those between its first and last. */
+const DENSE = { least: 3, share: 0.4 };
+/** Chance gives so many different values in a row about once in 100,000 fields. Fewer do if they are all there are. */
+const STREAK = { distinct: 7, whole: 4 };
+
+export function finding(code: ProblemCode, item: Item, tally: Tally, cause: string, remedy: string): Finding {
+  const where = { file: basename(item.place.file), line: item.place.line, text: item.place.text?.replace(/\s+/g, ' ') };
+  return { code, where, field: item.name, cause: `${item.name} ${cause}`, ...counted(tally), remedy };
+}
+
+const convincing = (streak: Streak | undefined): Streak | undefined =>
+  streak && streak.distinct.length >= (streak.unbroken ? STREAK.whole : STREAK.distinct) ? streak : undefined;
+
+/** Only the records in which the field is filled can show the sign. */
+function dense(tally: Tally | undefined, { seen }: WatchCounts, { records }: Context): Tally | undefined {
+  if (!tally || tally.count < DENSE.least) return undefined;
+  return tally.count >= DENSE.share * (tally.last - tally.first + 1) * Math.min(1, seen / records) ? tally : undefined;
+}
+
+/** At most one finding for what a field holds, and one for its nulls. */
+export function fieldFindings(watch: FieldWatch, counts: WatchCounts, context: Context): Finding[] {
+  if (!counts.signs && !counts.streaks) return [];
+  const rules = {
+    text: textFinding,
+    varying: varyingFinding,
+    binary: binaryFinding,
+    float: floatFinding,
+    other: () => undefined,
+  };
+  const value = accentFinding(watch, counts) ?? rules[watch.kind](watch, counts, context);
+  return [value, nullFinding(watch, counts)].filter((found) => found !== undefined);
+}
+
+const OTHER_VERSION = 'The copybook may be of another version than the file.';
+
+function binaryFinding(
+  { item, littleEndian }: FieldWatch,
+  { signs = {}, streaks = {} }: WatchCounts,
+): Finding | undefined {
+  const packed = convincing(streaks.packed);
+  if (packed)
+    return finding(
+      'wrong-usage',
+      item,
+      packed,
+      'is binary, but its bytes are always packed decimal',
+      'Declare it COMP-3.',
+    );
+  const text = convincing(streaks.text);
+  if (text)
+    return finding(
+      'wrong-usage',
+      item,
+      text,
+      'is binary, but its bytes are always text',
+      `Declare it PIC X(${item.length}) or PIC 9(${item.length}).`,
+    );
+  const swapped = convincing(streaks.swapped);
+  if (swapped) {
+    const remedy = littleEndian
+      ? 'Leave out --little-endian.'
+      : 'If a PC wrote the file, declare it COMP-5 and give --little-endian.';
+    return finding('byte-order', item, swapped, 'is plausible only in the other byte order', remedy);
+  }
+
+  const { beyond, blank, negative } = signs;
+  // COMP-5 may use all its bits, so there only a value that has another meaning counts, if most are such.
+  const native = item.storage?.kind === 'binary' && item.storage.native;
+  const most = (tally: Tally | undefined): tally is Tally =>
+    tally !== undefined && 2 * tally.count >= (beyond?.count ?? 0);
+  if (most(blank))
+    return finding(
+      'binary-blank',
+      item,
+      blank,
+      'is all blanks, which read as a large number',
+      `The program may leave it unfilled. Those values are in the totals: keep them out with --only "${item.name} <> X'${blanksOf(item)}'", or have it fixed at the source.`,
+    );
+  if (most(negative))
+    return finding(
+      'binary-sign',
+      item,
+      negative,
+      'has no sign, but its bytes are those of a small negative number',
+      'Put S before its picture.',
+    );
+  if (beyond && !native)
+    return finding(
+      'binary-range',
+      item,
+      beyond,
+      'has more digits than its picture',
+      `If the program was compiled with TRUNC(BIN), declare it COMP-5. Otherwise: ${OTHER_VERSION.toLowerCase()}`,
+    );
+  const { lowByteEmpty } = streaks;
+  if (lowByteEmpty?.distinct.length === MOST_DISTINCT)
+    return finding(
+      'field-boundary',
+      item,
+      lowByteEmpty,
+      'always ends in a zero byte, which may be the start of the next field',
+      OTHER_VERSION,
+    );
+  return undefined;
+}
+
+const blanksOf = ({ length }: Item): string => '40'.repeat(length);
+
+function floatFinding({ item }: FieldWatch, counts: WatchCounts, context: Context): Finding | undefined {
+  const { blank, notHex, roundAsIeee } = counts.signs ?? {};
+  const ieee = dense(roundAsIeee, counts, context) ?? notHex;
+  if (ieee)
+    return finding(
+      'float-format',
+      item,
+      ieee,
+      "is not plausible as IBM's hexadecimal float",
+      'If a PC or Java wrote it, give --floats ieee, perhaps with --little-endian.',
+    );
+  return (
+    blank &&
+    finding(
+      'binary-blank',
+      item,
+      blank,
+      'is all blanks, which read as 0.25',
+      'The program may leave it unfilled: have it fixed at the source.',
+    )
+  );
+}
+
+function controlFinding(item: Item, { signs = {}, streaks = {} }: WatchCounts): Finding | undefined {
+  if (!signs.control) return undefined;
+  const packed = convincing(streaks.packed);
+  if (packed)
+    return finding(
+      'wrong-usage',
+      item,
+      packed,
+      'is text, but its bytes are always packed decimal',
+      `Declare it PIC S9(${2 * item.length - 1}) COMP-3, with its V.`,
+    );
+  return finding(
+    'control-bytes',
+    item,
+    signs.control,
+    'holds bytes that are not text',
+    `It may be packed or binary, or the fields may have moved. To keep its bytes, give --field-codepage ${item.name}=binary.`,
+  );
+}
+
+function textFinding({ item }: FieldWatch, counts: WatchCounts, context: Context): Finding | undefined {
+  const control = controlFinding(item, counts);
+  const { signs = {}, streaks = {}, indents = 0 } = counts;
+  if (control || (item.storage?.kind === 'text' && item.storage.justified)) return control;
+  if (signs.overpunched)
+    return finding(
+      'wrong-usage',
+      item,
+      signs.overpunched,
+      'is text, but holds the signed digit of a zoned number',
+      `If it is a number, declare it PIC S9(${item.length}), with its V. Otherwise the number before it is too short.`,
+    );
+  const gapped = dense(signs.gapped, counts, context);
+  if (gapped)
+    return finding(
+      'field-boundary',
+      item,
+      gapped,
+      'ends, after a gap, with what looks like the start of the next field',
+      `It may be too long, or a field before it. ${OTHER_VERSION}`,
+    );
+  // Text that is set to the right, or indented by a person, starts at many columns.
+  const indented = (indents & (indents - 1)) === 0 && item.offset > 0 && dense(signs.indented, counts, context);
+  if (indented) {
+    const blanks = Math.log2(indents);
+    return finding(
+      'field-boundary',
+      item,
+      indented,
+      `always starts ${blanks} byte${blanks > 1 ? 's' : ''} late`,
+      `A field before it may be too short, or missing. ${OTHER_VERSION}`,
+    );
+  }
+  const runsOn = convincing(streaks.runsOn);
+  if (runsOn)
+    return finding(
+      'field-boundary',
+      item,
+      runsOn,
+      'always ends with the start of a word that goes on in the next field',
+      OTHER_VERSION,
+    );
+  const midWord = convincing(streaks.midWord);
+  return (
+    midWord &&
+    finding(
+      'field-boundary',
+      item,
+      midWord,
+      'always starts in the middle of a word, or with the end of the field before it',
+      OTHER_VERSION,
+    )
+  );
+}
+
+function varyingFinding({ item }: FieldWatch, counts: WatchCounts): Finding | undefined {
+  const data = varyingData(counts);
+  const remedy =
+    'If the next field follows the text at once, the record is unpadded: read it by its DDL with --unload nopad. Otherwise it is left over from a longer value.';
+  return (
+    controlFinding(item, counts) ??
+    (data &&
+      finding(
+        'unread-data',
+        item,
+        data,
+        'has data after the end that its length gives, which is not in the output',
+        remedy,
+      ))
+  );
+}
+
+/** Data that is the same wherever the gap is there is a constant, which tells nothing. */
+function varyingData({ signs, hash, seen }: WatchCounts, perRecord = true): Tally | undefined {
+  const data = signs?.data;
+  return data && (hash === VARIED || (perRecord && data.count < seen)) ? data : undefined;
+}
+
+function accentFinding({ item }: FieldWatch, { signs = {} }: WatchCounts): Finding | undefined {
+  const { accentShifted, unshifted } = signs;
+  if (!accentShifted || (unshifted?.count ?? 0) >= accentShifted.count) return undefined;
+  return finding(
+    'accent-shift',
+    item,
+    accentShifted,
+    'starts late after an accented letter, which takes two bytes in UTF-8',
+    'The lines were laid out in characters. Convert the file first, say with `iconv -f UTF-8 -t WINDOWS-1252`.',
+  );
+}
+
+function nullFinding({ item, column }: FieldWatch, { signs = {} }: WatchCounts): Finding | undefined {
+  const { invalid, lostInViews, unfilled } = signs;
+  if (lostInViews)
+    return finding(
+      'nulled',
+      item,
+      lostInViews,
+      'is invalid and became null, and no other view carries its bytes',
+      'Choose the views with --when, so that an invalid value rejects its record. `ironlake inspect` suggests the conditions.',
+    );
+  if (column.speculative) return undefined;
+  if (invalid)
+    return finding(
+      'nulled',
+      item,
+      invalid,
+      'is invalid and became null',
+      'Leave out --on-invalid null to set those records aside, each with its reason.',
+    );
+  if (!unfilled || !item.column?.notNull) return undefined;
+  return finding(
+    'not-null',
+    item,
+    unfilled,
+    'is NOT NULL, but its bytes are no value and became null',
+    'Db2 never unloads that. Check that the DDL and the card are those of this file, and get it again.',
+  );
+}
+
+/** One for a table: the first field whose loss is more than the trailing blanks that a variable record may leave out. */
+export function shortRecordFinding(fields: Counted[], { rules, rows }: Context): Finding | undefined {
+  for (const { watch, counts } of fields) {
+    const { item, column, kind } = watch;
+    const cut = counts.signs?.cut;
+    // After an invalid count nothing can be found, which is told as that.
+    if (!cut || column.speculative) continue;
+    const counter = rules.lookup.chain(item).find(({ occurs }) => occurs?.dependingOn)?.occurs?.dependingOn;
+    if (counter)
+      return finding(
+        'short-records',
+        item,
+        cut,
+        `has fewer elements than ${counter.name} says, and the missing ones are null`,
+        `The record is shorter than its own count. ${OTHER_VERSION}`,
+      );
+    if (kind === 'text' && cut.count < rows) continue;
+    return finding(
+      'short-records',
+      item,
+      cut,
+      'lies past the end of the record, in whole or in part, and is lost',
+      OTHER_VERSION,
+    );
+  }
+  return undefined;
+}
+
+export function gapFinding(
+  { role, item, offset, length }: GapWatch,
+  counts: WatchCounts,
+  { rules, dataset }: Context,
+): Finding | undefined {
+  const chain = rules.lookup.chain(item);
+  // Counts are of records, so in an array they cannot be set against the number of gaps.
+  const data = varyingData(counts, !chain.slice(role === 'slots' ? 1 : 0).some(({ occurs }) => occurs));
+  if (!data) return undefined;
+  const lost = 'data that varies, and is not in the output';
+  switch (role) {
+    case 'filler': {
+      const before = [...walk(chain.slice(-1))].findLast(
+        (other) => other.storage && !other.filler && other.offset < offset,
+      );
+      const group = chain.slice(1, -1).find(({ filler }) => !filler);
+      const remedy = `${before ? `${before.name} may have grown into it, or a field was added there. ` : ''}Give it a name to keep its bytes.`;
+      const bytes = `at bytes ${offset}-${offset + length - 1}${group ? ` of the record, in ${group.name},` : ''}`;
+      return finding('unread-data', { ...item, name: 'FILLER' }, data, `${bytes} holds ${lost}`, remedy);
+    }
+    case 'slots':
+      return finding(
+        'unread-data',
+        item,
+        data,
+        `has unused elements with ${lost}`,
+        'Check its count. They may be left over from an earlier record.',
+      );
+    case 'rest':
+      return finding(
+        'unread-data',
+        item,
+        data,
+        `is followed by ${lost}`,
+        `It is shorter than the other views. ${OTHER_VERSION}`,
+      );
+    case 'tail':
+      return finding(
+        'length',
+        item,
+        data,
+        'has data beyond the end of the layout, which is not in the output',
+        tailRemedy(item, dataset),
+      );
+  }
+}
+
+function tailRemedy(record: Item, { unload, reserveMax }: Settled): string {
+  if (unload === 'nopad')
+    return 'A NOPAD record has no bytes to spare, so its later columns are wrong. Try --unload unload.';
+  const array = !reserveMax && [...walk([record])].some(({ occurs }) => occurs?.dependingOn);
+  return array
+    ? 'If its arrays are stored at their greatest size, give --reserve-max.'
+    : 'The copybook may lack its last fields.';
+}
