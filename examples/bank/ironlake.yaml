@@ -3,6 +3,9 @@
 version: 1
 name: bank
 
+defaults:
+  strict: true # a finding fails its dataset, and nothing is published
+
 datasets:
   customers:
     data: data/CUSTOMER.dat

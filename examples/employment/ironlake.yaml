@@ -3,6 +3,9 @@
 version: 1
 name: employment
 
+defaults:
+  strict: true # a finding fails its dataset, and nothing is published
+
 datasets:
   reports:
     data: REPORTS.del

@@ -78,3 +78,11 @@ it("keeps a finding's words as text in the report", async () => {
   expect(page.split('&#60;script&#62;alert(1)')).toHaveLength(3);
   expect(page).not.toMatch(/<script|<img|<code><i>/);
 });
+
+it.each(['bank', 'employment'])('converts the example %s under strict, in silence', async (name) => {
+  const out = scratch();
+  const project = join(import.meta.dirname, '../../examples', name, 'ironlake.yaml');
+  expect(await ironlakeHere(['convert', project, '--out', out])).toMatchObject({ status: 0, stderr: '' });
+  const { datasets } = JSON.parse(readFileSync(join(out, 'conversion_manifest.json'), 'utf8'));
+  for (const dataset of datasets) expect(dataset).toMatchObject({ options: { strict: true }, findings: [] });
+});
