@@ -1,6 +1,7 @@
 // What becomes of a load's findings on AWS: the alert, and `strict` and `accept` from one run to the next.
 import { beforeEach, describe, expect, it } from 'vitest';
 import { warningsOf } from '../../lib/aws/failure.js';
+import { convertBytes } from '../support/convert.js';
 import { HALVED } from '../support/doubtful.js';
 import { FakeCloud } from '../support/fake-cloud.js';
 import { awsError } from '../support/fake-s3.js';
@@ -49,6 +50,17 @@ beforeEach(() => {
   cloud = new FakeCloud();
   define();
   event = cloud.upload(KEY, HALVED.data);
+});
+
+it.each([20, 70, 333, 100_000])("has a local run's findings in chunks of %i bytes, and alerts", async (chunkSize) => {
+  const { findings, warnings } = (await convertBytes(HALVED.copybook, HALVED.data, HALVED.options)).manifest;
+  expect(findings.map(({ code }) => code)).toContain('length');
+  define({ chunkSize }, HALVED);
+  const { output } = await cloud.execute(cloud.upload(KEY, HALVED.data));
+  expect(manifestAt(output.manifest).parts).toHaveLength(Math.ceil(30 / Math.ceil(chunkSize / 20)));
+  expect(manifestAt(output.manifest).findings).toEqual(findings);
+  expect(subjects()).toEqual([WARNED]);
+  expect(cloud.alerts[0].Message).toContain(`warning: payments: ${warnings[0]}\n`);
 });
 
 describe('a published load with open findings', () => {
