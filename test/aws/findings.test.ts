@@ -1,8 +1,10 @@
 // What becomes of a load's findings on AWS: the alert, and `strict` and `accept` from one run to the next.
+import { join } from 'node:path';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { warningsOf } from '../../lib/aws/failure.js';
-import { convertBytes } from '../support/convert.js';
-import { HALVED } from '../support/doubtful.js';
+import { convert } from '../../lib/index.js';
+import { scratch } from '../support/cli.js';
+import { GROWN, HALVED } from '../support/doubtful.js';
 import { FakeCloud } from '../support/fake-cloud.js';
 import { awsError } from '../support/fake-s3.js';
 import { paymentsProject } from '../support/payments.js';
@@ -52,16 +54,21 @@ beforeEach(() => {
   event = cloud.upload(KEY, HALVED.data);
 });
 
-it.each([20, 70, 333, 100_000])("has a local run's findings in chunks of %i bytes, and alerts", async (chunkSize) => {
-  const { findings, warnings } = (await convertBytes(HALVED.copybook, HALVED.data, HALVED.options)).manifest;
-  expect(findings.map(({ code }) => code)).toContain('length');
-  define({ chunkSize }, HALVED);
-  const { output } = await cloud.execute(cloud.upload(KEY, HALVED.data));
-  expect(manifestAt(output.manifest).parts).toHaveLength(Math.ceil(30 / Math.ceil(chunkSize / 20)));
-  expect(manifestAt(output.manifest).findings).toEqual(findings);
-  expect(subjects()).toEqual([WARNED]);
-  expect(cloud.alerts[0].Message).toContain(`warning: payments: ${warnings[0]}\n`);
-});
+it.each([150, 1000, 4444, 100_000])(
+  "has a local run's findings in chunks of %i bytes, and alerts",
+  async (chunkSize) => {
+    const folder = scratch({ 'PAY.cpy': GROWN.copybook, 'PAY.PS': GROWN.data });
+    const paths = { data: join(folder, 'PAY.PS'), copybook: join(folder, 'PAY.cpy'), out: join(folder, 'out') };
+    const { findings, warnings } = await convert({ ...paths, ...GROWN.options });
+    expect(findings.map(({ firstRecord }) => firstRecord)).toEqual(expect.arrayContaining([400, 450]));
+    define({ chunkSize }, GROWN);
+    const { output } = await cloud.execute(cloud.upload(KEY, GROWN.data));
+    expect(manifestAt(output.manifest).parts).toHaveLength(Math.ceil(600 / Math.ceil(chunkSize / 22)));
+    expect(manifestAt(output.manifest).findings).toEqual(findings);
+    expect(subjects()).toEqual([WARNED]);
+    for (const warning of warnings) expect(cloud.alerts[0].Message).toContain(`warning: payments: ${warning}\n`);
+  },
+);
 
 describe('a published load with open findings', () => {
   it("alerts in the terminal's words, with the manifest's address", async () => {
