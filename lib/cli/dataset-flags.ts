@@ -4,6 +4,13 @@ import { type CommandName, defaultOf, flagOf, GROUPS, type OptionInfo, optionEnt
 
 export type Flags = Record<string, unknown>;
 
+/** A second use of most flags overrides the first. Of these, and of any that names a file, both would be meant. */
+const ONCE: Record<string, string> = {
+  copybook: 'Put the records in one copybook, which may COPY the others, and choose among them with --when.',
+  only: 'Join the conditions with AND or OR.',
+  table: 'Name one table, or none to take all that the card has.',
+};
+
 /** Adds the flags of the options that a command takes, under their groups' headings. `convert` takes them all. */
 export function addDatasetFlags(command: Command): Command {
   const name = command.name();
@@ -16,7 +23,9 @@ export function addDatasetFlags(command: Command): Command {
     );
     // Commander would take --no-date for the opposite of --date.
     option.negate = false;
-    command.addOption(info.repeat ? option.argParser((value, earlier) => collect(info, value, earlier)) : option);
+    if (info.repeat) option.argParser((value, earlier) => collect(info, value, earlier));
+    else if (info.path || key in ONCE) option.argParser((value, earlier) => once(key, value, earlier));
+    command.addOption(option);
   }
   return command;
 }
@@ -29,6 +38,11 @@ export const pairs =
   (form: string) =>
   (value: string, earlier: unknown): unknown =>
     collect({ repeat: '=', value: form }, value, earlier);
+
+function once(key: string, value: string, earlier: unknown): string {
+  if (earlier === undefined || earlier === value) return value;
+  throw new InvalidArgumentError(`${flagOf(key)} is given twice. ${ONCE[key] ?? 'Give one file.'}`);
+}
 
 function collect(
   { repeat, value: form }: Pick<OptionInfo, 'repeat' | 'value'>,

@@ -4,13 +4,15 @@
 //   3. the layout, when it is a LOAD card or DDL;
 //   4. the file: its signature, a byte-order mark, and the reading whose values fit best (detect/sense/);
 //   5. the default in options/table.ts.
-import { sense } from '../detect/sense/sense.js';
+import { findTranslatedUnload } from '../detect/diagnose/damage.js';
+import { sense, withoutByteOrderMark } from '../detect/sense/sense.js';
+import { unchosenViews } from '../detect/sense/views.js';
 import { asFramed } from '../engine/batch/undelimiter.js';
 import { DEFAULT_CODEPAGE } from '../engine/plan/rules-of.js';
 import type { FileSample } from '../input/take-sample.js';
 import { type Layout, maxLength } from '../model/layout.js';
 import { Lookup } from '../model/lookup.js';
-import { type Problem, printable } from '../model/problem.js';
+import { IronlakeError, type Problem, printable } from '../model/problem.js';
 import type { Options, Settled } from '../options/options.js';
 import { trailerFields } from './trailer.js';
 
@@ -25,6 +27,8 @@ export interface Settlement {
 export function settle(given: Options, layout: Layout, sample: FileSample): Settlement {
   const stated = settleByLayout(given, layout);
   const skipTrailer = given.skipTrailer || Math.min(1, trailerFields(given).length);
+  const translated = layout.delimiters && stated.codepage && findTranslatedUnload(sample, stated.codepage);
+  if (translated) throw new IronlakeError({ ...translated, where: sample.file });
   const sensed = sense(sample, { ...stated, skipTrailer, compression: sample.container }, asFramed(layout));
 
   const { recordFormat, codepage = DEFAULT_CODEPAGE, recordPrefix = 0, recordSuffix = 0 } = sensed.dataset;
@@ -36,7 +40,8 @@ export function settle(given: Options, layout: Layout, sample: FileSample): Sett
   const notes = [...unusedMasks(given, stated), ...(layout.stated?.warnings ?? []).map(cardWarning)];
   // A delimited file has no places that a layout could fit or miss.
   if (layout.delimiters) return { dataset, warnings: notes };
-  return { dataset, warnings: [...notes, ...sensed.warnings], misfit: sensed.misfit };
+  const views = unchosenViews(withoutByteOrderMark(sample, stated)[0], dataset, layout) ?? [];
+  return { dataset, warnings: [...notes, ...sensed.warnings].concat(views), misfit: sensed.misfit };
 }
 
 /** As far as the layout alone settles the options, which is all that the commands with no data file need. */

@@ -190,12 +190,16 @@ test('the signs of English text suggest no other page', () => {
   for (const word of words) expect(sensed(record('A PIC X(14)'), encoded(word.padEnd(14))).warnings, word).toEqual([]);
 });
 
+test('a length at which the data does not repeat is refused, unless it is given', () => {
+  const bytes = joined(people(60, { numbers: false }));
+  const short = record('A PIC X(20)', 'B PIC X(10)');
+  for (const book of [short, record(...PERSON_TEXT, 'FILLER PIC X(43)')])
+    expect(() => sensed(book, bytes)).toThrow(/repeats every 43 bytes/);
+  expect(sensed(short, bytes, { recordLength: 30 }).recordLength).toBe(30);
+});
+
 test('a misfit that would pass silently is a warning', () => {
   const texts = people(60, { numbers: false });
-  expect(sensed(record('A PIC X(20)', 'B PIC X(10)'), joined(texts)).warnings[0]).toMatch(/repeats every 43 bytes/);
-  expect(sensed(record(...PERSON_TEXT, 'FILLER PIC X(43)'), joined(texts)).warnings[0]).toMatch(
-    /repeats every 43 bytes/,
-  );
   expect(sensed(record(...PERSON_TEXT.slice(0, -1)), joined(texts.map((one) => described(one)))).warnings[0]).toMatch(
     /43 bytes/,
   );

@@ -2,7 +2,7 @@ import type { FieldValue } from '../../engine/batch/trial.js';
 import type { DecodeRules } from '../../engine/plan/rules.js';
 import { rulesOf } from '../../engine/plan/rules-of.js';
 import type { Sample } from '../../input/sample.js';
-import type { Layout, Storage } from '../../model/layout.js';
+import { type Layout, type Storage, walk } from '../../model/layout.js';
 import type { Problem } from '../../model/problem.js';
 import { traitsOf } from '../../model/storages.js';
 import type { Options } from '../../options/options.js';
@@ -43,6 +43,8 @@ const MAX_NARROWED_SHARE = 0.9;
 const MIN_EBCDIC_SHARE = 0.4;
 /** It must also have this many times more EBCDIC than ASCII. */
 const EBCDIC_LEAD = 4;
+/** ASCII text has fewer bytes above 7F than this. */
+const MAX_ACCENTED_SHARE = 0.1;
 /** Looked at however wide they are. */
 const MIN_RECORDS = 4;
 /** One packed number that translation repairs is proof. Binary numbers, and those in a view, can be luck. */
@@ -70,6 +72,18 @@ function damaged(details: string[], field?: string): Problem {
   };
 }
 
+/** Lines of ASCII, where a delimited unload should be EBCDIC. Its letters and digits would be above 7F. */
+export function findTranslatedUnload({ head }: Sample, codepage: string): Problem | undefined {
+  const start = head.subarray(0, RECODING_BYTES);
+  if (findCodePage(codepage).family !== 'ebcdic' || start.includes(0) || !head.includes('\n')) return undefined;
+  if (start.filter((byte) => byte >= 0x80).length > MAX_ACCENTED_SHARE * start.length) return undefined;
+  return {
+    code: 'text-transfer',
+    cause: 'the unload should be EBCDIC, but the file is ASCII lines, as after a text-mode transfer',
+    remedy: `${AGAIN} Or have the card say ASCII, and give its delimiters as characters: COLDEL ','.`,
+  };
+}
+
 /** The damage that shows with no copybook. */
 export function findRecoding({ head }: Sample): Problem | undefined {
   const start = head.subarray(0, RECODING_BYTES);
@@ -94,12 +108,10 @@ function findInFields(sample: Sample, given: Options, layout: Layout): Problem |
   const { ebcdic, ascii } = textShares(sample.head);
   const head = sample.head.subarray(0, Math.max(LOOKED_AT, MIN_RECORDS * fullLength(given, layout)));
   // The options may be a user's attempt to make a damaged file go through, so only those that find records are kept.
-  const dataset = { ...given, codepage: '037', only: undefined, lineEnd: undefined };
+  const pages = probingPages(layout);
+  const dataset = { ...given, codepage: pages[1], only: undefined, lineEnd: undefined };
   if (ascii <= ebcdic) return findAddedReturns(sample, dataset, layout);
-  const readings = ['windows-1252', '037'].map((codepage) => rulesOf({ ...dataset, codepage }, layout)) as [
-    DecodeRules,
-    DecodeRules,
-  ];
+  const readings = pages.map((codepage) => rulesOf({ ...dataset, codepage }, layout)) as [DecodeRules, DecodeRules];
   // One wide record has numbers enough.
   const judged = Math.min(JUDGED, Math.ceil(JUDGED_BYTES / fullLength(given, layout)));
   const tallies = [head, utf8ToLatin1(head)].flatMap((bytes) => {
@@ -144,6 +156,12 @@ function findInFields(sample: Sample, given: Options, layout: Layout): Problem |
     ],
     example.item.name,
   );
+}
+
+/** An ASCII page and an EBCDIC one that the layout can be read in. Only its numbers are looked at. */
+function probingPages({ records }: Layout): [string, string] {
+  const graphic = [...walk(records)].some(({ storage }) => storage?.kind === 'text' && storage.encoding === 'dbcs');
+  return graphic ? ['utf-8', '939'] : ['windows-1252', '037'];
 }
 
 interface Tally {

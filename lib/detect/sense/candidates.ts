@@ -3,6 +3,7 @@ import { rulesOf } from '../../engine/plan/rules-of.js';
 import { LINE_ENDS } from '../../input/records/lines.js';
 import type { Sample } from '../../input/sample.js';
 import { type Item, isElastic, type Layout, maxLength, walk } from '../../model/layout.js';
+import type { Problem } from '../../model/problem.js';
 import { traitsOf } from '../../model/storages.js';
 import type { Options } from '../../options/options.js';
 import { isPlainText, spread, textShares } from './bytes.js';
@@ -16,6 +17,7 @@ import {
   mayStartWithDescriptor,
   RDW_BYTES,
 } from './framings.js';
+import { hasUnusedSlots } from './unused-slots.js';
 
 /** One way to read the file that finds records in it. */
 export interface FormatCandidate {
@@ -26,6 +28,12 @@ export interface FormatCandidate {
   fit: LayoutFit;
   /** The fit's score, moved by what the framing itself shows. */
   merit: number;
+  /** Notes on the options that the bytes proved. */
+  assumed?: Problem[];
+  /** What speaks against its record length, short of proof. */
+  doubt?: Problem;
+  /** What proves it wrong, although no other reading is better. */
+  refusal?: Problem;
 }
 
 /** Merits closer than this are equal. */
@@ -93,10 +101,7 @@ export function candidatesOf(sample: Sample, given: Options, layout: Layout): Fo
       const [first, second] = pages.map((codepage) => attempt({ ...framed, codepage, reserveMax }));
       return second && (!first || second.merit > first.merit + (plainlyAscii ? -MARGIN : MARGIN)) ? second : first;
     });
-    // Arrays take only their counted size, as on z/OS, unless the values read better at the greatest.
-    const better =
-      reserved?.fit.fits && (!usual || reserved.merit > usual.merit + (usual.fit.fits ? RESERVE_MAX_LEAD : 0));
-    return (better ? reserved : usual) ?? [];
+    return (reserved && isReserved(reserved, usual) ? reserved : usual) ?? [];
   });
 
   const lines = candidates.find(isSurelyLines);
@@ -126,6 +131,13 @@ export function candidatesOf(sample: Sample, given: Options, layout: Layout): Fo
       ? undefined
       : { ...candidate, merit: candidate.fit.score + evidence - (stray ? STRAY_PENALTY : 0) };
   }
+}
+
+/** Arrays take only their counted size, as on z/OS, unless the values or the unused room speak for the greatest. */
+function isReserved(reserved: FormatCandidate, usual: FormatCandidate | undefined): boolean {
+  if (!reserved.fit.fits || !usual) return reserved.fit.fits;
+  if (reserved.merit > usual.merit + (usual.fit.fits ? RESERVE_MAX_LEAD : 0)) return true;
+  return reserved.fit.invalid <= usual.fit.invalid && hasUnusedSlots(reserved.records, usual.rules, reserved.rules);
 }
 
 /** Plain text with a line end at every so many bytes. */
@@ -178,7 +190,9 @@ function evidenceOf(candidate: Omit<FormatCandidate, 'merit'>, sample: Sample, a
     if (!auto || dataset.lengthField) return 0;
     // With one length it is a fixed file, perhaps cut off. Counts that lead exactly to the end are evidence.
     if (lengths.every((one) => one === length) || (!fit.fits && !frames.complete)) return undefined;
-    return broken;
+    // The padding of fixed records also reads as short records of zeros.
+    const padding = frames.records.some((record) => record.every((byte) => byte === 0));
+    return broken - (padding ? WEAK_FRAMING_PENALTY : 0);
   }
   if (dataset.recordFormat !== 'text') {
     // A copybook may describe the descriptor too, and then the records come out four bytes short.

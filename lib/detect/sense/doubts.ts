@@ -7,9 +7,10 @@ import { causedBy, describeMisfit } from '../diagnose/misfit.js';
 import { spread } from './bytes.js';
 import { type FormatCandidate, hasBinary } from './candidates.js';
 import { guessAscii, guessEbcdic, type PageGuess } from './codepage.js';
-import { MAX_INVALID_SHARE } from './fit.js';
+import { hasData, MAX_INVALID_SHARE } from './fit.js';
 import { fullLength } from './frames.js';
 import { findPeriod, MAX_FIXED_LENGTH } from './period.js';
+import { cutAfterViews } from './unpadded.js';
 import { Confidence, judge } from './values.js';
 
 /** With this share of invalid records `convert` fails and says why, so a warning would say it twice. */
@@ -26,19 +27,19 @@ const SEARCHED_RECORDS = 8;
 const WEAK_OWN_RISE = 0.3;
 /**
  * A divisor of the layout's length must repeat this strongly to be the true length. Doubling it changes the result for
- * the test "a misfit that would pass silently is a warning".
+ * the test "a length at which the data does not repeat is refused".
  */
 const MIN_DIVISOR_RISE = 0.3;
 /**
  * It must also repeat nearly as well as the whole length, or it is a pattern within the record. Doubling it changes
- * the result for the test "a misfit that would pass silently is a warning".
+ * the result for the test "a length at which the data does not repeat is refused".
  */
 const DIVISOR_RISE_SHARE = 0.85;
 /** An array over this fraction of the record gives it a period of its own. */
 const LARGE_ARRAY_DIVISOR = 4;
 /**
  * A layout with fewer fields says nothing of what repeats inside them. Doubling it changes the result for the test "a
- * misfit that would pass silently is a warning".
+ * length at which the data does not repeat is refused".
  */
 const MIN_FIELDS = 3;
 /** Bounds the time spent on an EBCDIC page guess. */
@@ -51,24 +52,14 @@ const PAGE_RECORD_BYTES = 2 ** 16;
 /** What might be wrong with a reading although `convert` would go through with it. */
 export function doubtsOf(best: FormatCandidate, sample: Sample, given: Options): Problem[] {
   return [
-    wrongPeriod(best, sample, given) ?? poorFit(best, given) ?? otherLength(best, sample),
-    shortRecords(best),
+    best.refusal ?? best.doubt ?? poorFit(best, given) ?? otherLength(best, sample),
+    shortRecords(best) ?? cutAfterViews(best),
+    ...(best.assumed ?? []),
     assumedReserveMax(best, given),
     strayBytes(best, given),
     likelierPage(best, sample, given),
     binaryInText(best, given),
   ].filter((doubt) => doubt !== undefined);
-}
-
-function wrongPeriod(best: FormatCandidate, sample: Sample, given: Options): Problem | undefined {
-  const period = otherPeriod(best, sample, given);
-  if (!period) return undefined;
-  const length = fullLength(best.dataset, best.rules.lookup.layout);
-  return {
-    code: 'record-length',
-    cause: `the copybook's ${length} bytes divide the file's size, but the data repeats every ${period} bytes`,
-    remedy: `Check the copybook, or give --record-length ${period}.`,
-  };
 }
 
 function poorFit({ records, rules, fit }: FormatCandidate, given: Options): Problem | undefined {
@@ -84,6 +75,9 @@ function otherLength(best: FormatCandidate, sample: Sample): Problem | undefined
   const { dataset, rules, records } = best;
   const { layout } = rules.lookup;
   const length = fullLength(dataset, layout);
+  // Nothing is lost where only padding follows the layout.
+  const isWhole = (dataset.recordLength ?? length) >= length;
+  if (isWhole && !records.some((record) => hasData(record.subarray(maxLength(layout))))) return undefined;
   if (dataset.recordLength && dataset.recordLength !== length && /^(F|text)/.test(dataset.recordFormat))
     return { code: 'length', cause: `the layout has ${length} bytes and the records have ${dataset.recordLength}` };
   const longest = records.reduce((most, record) => Math.max(most, record.length), 0);

@@ -1,6 +1,7 @@
 import type { DecodeRules } from '../../engine/plan/rules.js';
 import { type Item, maxLength, walk } from '../../model/layout.js';
 import { spread } from './bytes.js';
+import { spell } from './spelling.js';
 import { type Anomaly, Confidence, type JudgedRecord, judge, trialOf } from './values.js';
 
 export interface LayoutFit {
@@ -63,6 +64,9 @@ const MAX_MISCOUNTED_SHARE = 2 * MAX_INVALID_SHARE;
 /** Odd but valid values are common, so a field is suspect only above this share. */
 const MAX_FLAWED_SHARE = 0.4;
 
+/** A mean of equal scores can fall just short of them. */
+const ROUNDING = 1e-9;
+
 /** Whether a layout describes these records, judged on their values. */
 export function fitOf(records: readonly Buffer[], rules: DecodeRules, most = USUAL_RECORDS): LayoutFit {
   const length = maxLength(rules.lookup.layout);
@@ -79,7 +83,8 @@ export function fitOf(records: readonly Buffer[], rules: DecodeRules, most = USU
   const suspects = found.some(({ anomaly }) => anomaly === 'invalid') ? found : [...found, ...miscounts];
   const texts = new Set(judged.flatMap(({ fieldScores }) => fieldScores.map(({ field }) => field.item).filter(isText)))
     .size;
-  const shifted = judged.length >= MIN_SHIFTED_RECORDS && looksShifted(suspects, texts);
+  const unexplained = suspects.filter((suspect) => !isRightJustified(suspect, judged, rules));
+  const shifted = judged.length >= MIN_SHIFTED_RECORDS && looksShifted(unexplained, texts);
   const mean = judged.reduce((sum, record) => sum + scoreOf(record), 0) / Math.max(1, judged.length);
   const score =
     judged.length === 0
@@ -91,7 +96,7 @@ export function fitOf(records: readonly Buffer[], rules: DecodeRules, most = USU
     !looksGarbled(suspects, texts) &&
     !shifted &&
     miscounts.length === 0 &&
-    score >= Confidence.Doubtful;
+    score >= Confidence.Doubtful - ROUNDING;
   return { fits, score, invalid, overlong, suspects, judged };
 }
 
@@ -111,6 +116,21 @@ function looksGarbled(suspects: SuspectField[], texts: number): boolean {
     having(suspects, 'control') > texts * MAX_CONTROL_FIELDS ||
     having(suspects, 'letters', 'control') > ODD_FIELDS_ALLOWED + texts * MAX_ODD_FIELDS
   );
+}
+
+/** Every value reaches the field's end, and they are numbers or start at different columns. A shift gives one indent. */
+function isRightJustified({ item, anomaly }: SuspectField, judged: JudgedRecord[], { page }: DecodeRules): boolean {
+  if (anomaly !== 'indented') return false;
+  const values = judged
+    .flatMap(({ bytes, fieldScores }) =>
+      fieldScores
+        .filter(({ field }) => field.item === item)
+        .map(({ field: { at } }) => spell(page, bytes.subarray(at, at + item.length))),
+    )
+    .filter((value) => value.trim() !== '');
+  if (values.every((value) => /^ *[-+$]?[\d,.]*\d(?:[-+ %]|CR|DB)?$/.test(value))) return true;
+  const indents = new Set(values.map((value) => value.search(/\S/)));
+  return indents.size > 1 && values.every((value) => /\S$/.test(value) && !/\S {2}/.test(value));
 }
 
 /** One text field may well be right-justified. Half of them are not. */
@@ -149,7 +169,7 @@ function miscountsOf(judged: JudgedRecord[], rules: DecodeRules): SuspectField[]
 }
 
 /** Padding is one byte over and over. */
-function hasData(bytes: Buffer): boolean {
+export function hasData(bytes: Buffer): boolean {
   return (
     bytes.some((byte) => byte !== bytes[0]) || (bytes.length > 0 && ![0, 0x20, 0x40, 0xff].includes(bytes[0] as number))
   );

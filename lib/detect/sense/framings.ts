@@ -88,6 +88,9 @@ export function flagsOf(framing: Partial<Options>): string[] {
     blockDescriptors !== undefined && `--block-descriptors ${blockDescriptors ? 'yes' : 'no'}`,
     descriptorOrder !== 'big' && `--descriptor-order ${descriptorOrder}`,
     descriptorInclusive === false && '--descriptor-inclusive no',
+    recordFormat === 'stream' && framing.lengthField && `--length-field ${framing.lengthField}`,
+    recordFormat === 'stream' && framing.lengthAdjust && `--length-adjust ${framing.lengthAdjust}`,
+    framing.littleEndian && '--little-endian',
     framing.reserveMax && '--reserve-max',
   ].filter((flag) => typeof flag === 'string');
 }

@@ -12,6 +12,7 @@ import { doubtsOf, pageOf } from './doubts.js';
 import { MAX_INVALID_SHARE } from './fit.js';
 import { fullLength } from './frames.js';
 import { describeFraming, descriptorChoices, flagsOf } from './framings.js';
+import { byLengthField, reconsider } from './proofs.js';
 import { trialOf } from './values.js';
 
 const BYTE_ORDER_MARK = Buffer.from([0xef, 0xbb, 0xbf]);
@@ -47,6 +48,7 @@ export function sense(
       warnings: [],
     };
   if (rivals.length > 0) refuse(describeTie([best, ...rivals]));
+  if (best.refusal) refuse(best.refusal);
   if (!given.codepage && countsCharacters(best)) {
     refuse({
       code: 'record-length',
@@ -91,6 +93,13 @@ export function withoutByteOrderMark<T extends Partial<Options>>(sample: Sample,
 
 /** The best reading, followed by any that fit as well and give other rows. */
 export function bestOf(sample: Sample, given: Options, layout: Layout): FormatCandidate[] {
+  const [best, ...rivals] = leadersOf(sample, given, layout);
+  if (rivals.length > 0) return [best as FormatCandidate, ...rivals];
+  const proven = best ? reconsider(best, sample, given) : byLengthField(sample, given, layout);
+  return proven ? [proven] : [];
+}
+
+function leadersOf(sample: Sample, given: Options, layout: Layout): FormatCandidate[] {
   const candidates = sample.head.length > 0 ? candidatesOf(sample, given, layout) : [];
   const standing = ({ merit, fit }: FormatCandidate): number => merit + (fit.fits ? FIT_BONUS : 0);
   const top = Math.max(...candidates.map(standing));

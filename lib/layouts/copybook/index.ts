@@ -7,7 +7,7 @@ import { buildItems } from './items.js';
 import { MAX_SOURCE_LENGTH } from './limits.js';
 import type { FindMember } from './members.js';
 import { assignOffsets } from './offsets.js';
-import { declaresDecimalComma } from './program.js';
+import { declaresDbcsSymbol, declaresDecimalComma } from './program.js';
 import { resolveRenames } from './renames.js';
 import type { Rules } from './syntax.js';
 import { nestEntries } from './tree.js';
@@ -38,6 +38,7 @@ export function parseCopybook(text: string, options: CopybookOptions = {}): Layo
   }
   const rules: Rules = {
     decimalComma: options.decimalComma === true || declaresDecimalComma(text),
+    dbcsSymbol: declaresDbcsSymbol(text),
     dialect: options.dialect ?? 'ibm',
   };
   const entries = parseEntries(expand(text, file, options.member), rules);

@@ -6,6 +6,7 @@ const DATA = startingWith('DATA\\s+DIVISION|(?:FILE|WORKING-STORAGE|LOCAL-STORAG
 const PROCEDURE = startingWith('PROCEDURE\\s+DIVISION|END\\s+PROGRAM');
 const REPLACE = startingWith('REPLACE\\s+==');
 const DIRECTIVE = startingWith('>>');
+const OPTIONS = /^(?:\d{6}|[^*]{6}\s)?\s*(?:CBL|PROCESS)\s/i;
 const COMMENT = /^(?:.{6}[*/]|\s*\*)/;
 
 /**
@@ -32,6 +33,15 @@ export function declaresDecimalComma(text: string): boolean {
   return lines
     .slice(0, bounds(lines).start)
     .some((line) => !COMMENT.test(line) && /(?<![\w-])DECIMAL-POINT(?![\w-])/i.test(line.split('*>', 1)[0] ?? ''));
+}
+
+/** Whether the CBL or PROCESS statements before a program say NSYMBOL(DBCS). The last to speak stands. */
+export function declaresDbcsSymbol(text: string): boolean {
+  if (!/DBCS/i.test(text)) return false;
+  const lines = text.split(/\r\n?|\n/);
+  const options = lines.slice(0, bounds(lines).start).filter((line) => OPTIONS.test(line));
+  const symbols = [...options.join(' ').matchAll(/\bNS(?:YMBOL)?\s*\(\s*(\w+)/gi)];
+  return symbols.at(-1)?.[1]?.toUpperCase() === 'DBCS';
 }
 
 function bounds(lines: readonly string[]): { start: number; end: number } {

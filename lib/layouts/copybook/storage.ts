@@ -80,7 +80,8 @@ function unchecked(field: Field): Stored {
 function text(field: Field, symbol: 'X' | 'N' | 'G' | 'U', positions: number): Stored {
   const { usage, clauses } = field;
   const implied = ({ X: 'DISPLAY', N: 'NATIONAL', G: 'DISPLAY-1', U: 'UTF-8' } as const)[symbol];
-  const actual = usage === 'DISPLAY' ? implied : usage;
+  const unstated = symbol === 'N' && field.rules.dbcsSymbol ? 'DISPLAY-1' : implied;
+  const actual = usage === 'DISPLAY' ? unstated : usage;
   if (actual !== implied && !(symbol === 'N' && actual === 'DISPLAY-1')) throw mismatch(field, 'text');
   const storage: Storage = { kind: 'text', ...(clauses.justified && { justified: true }) };
   if (symbol === 'X') return { storage, length: positions };

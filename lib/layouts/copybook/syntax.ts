@@ -36,6 +36,8 @@ export interface Renames {
 /** What the copybook itself does not say about how to read it. */
 export interface Rules {
   decimalComma: boolean;
+  /** NSYMBOL(DBCS): PIC N with no usage is DISPLAY-1, and not NATIONAL. */
+  dbcsSymbol: boolean;
   dialect: 'ibm' | 'cobrix';
 }
 
