@@ -35,6 +35,9 @@ const COUNTING: Partial<Options> = {
   plainEncoding: true,
 };
 
+/** These turn on which record is the last, and the last of a part is not the file's. */
+const ABOUT_THE_END: readonly ReportedFinding['code'][] = ['blank-records', 'cut-line'];
+
 /** What `convert` would find in a file, with nothing written. Throws where `convert` would refuse the file. */
 export async function takeCensus(given: Options, store: Store, scope: CensusScope = {}): Promise<Census> {
   const whole = await planLoad({ ...given, ...COUNTING }, store, { chunkSize: Number.MAX_SAFE_INTEGER / 2 });
@@ -62,7 +65,7 @@ export async function takeCensus(given: Options, store: Store, scope: CensusScop
     records: result.records,
     rejected: result.rejected,
     firstReject: target.firstReject,
-    findings: openFindings(result),
+    findings: openFindings(result).filter(({ code }) => !part || !ABOUT_THE_END.includes(code)),
     partBytes: part && receipt.end,
   };
 }

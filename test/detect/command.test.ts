@@ -129,7 +129,7 @@ describe.runIf(hasCorpus())('public files', () => {
     const folder = scratch({ 'R.cpy': readFileSync(copybook, 'utf8').replace('9(9) COMP', '9(4) COMP') });
     expect(await report(data, join(folder, 'R.cpy'))).toMatchObject({
       fits: false,
-      findings: [{ field: 'TRANSACTION-NBR' }],
+      findings: [{ field: 'TRANSACTION-NBR' }, { code: 'length', records: 9001 }],
     });
   });
 
