@@ -135,6 +135,8 @@ function inspectWithLayout(
     return misfit({ code: 'record-length', cause, ...adviseFraming(sample, other, layout) }, other);
   }
 
+  if (best.refusal) return misfit(best.refusal, dataset);
+
   const read = attempt(sample, dataset, layout);
   const agrees =
     seen.framing?.recordFormat[0] === dataset.recordFormat[0] &&
