@@ -41,8 +41,31 @@ function setOf(bytes: number[]): Buffer {
   return set;
 }
 
+/** Each bit stands for one pattern of low nibbles. There are eight, so the lowest rows, of control bytes, may get none. */
+function nibbleTablesOf(plain: number[]): Buffer {
+  const tables = Buffer.alloc(32);
+  const patterns: string[] = [];
+  for (let high = 15; high >= 0; high--) {
+    const lows = plain.filter((byte) => byte >> 4 === high).map((byte) => byte & 15);
+    if (lows.length > 0 && !patterns.includes(`${lows}`)) patterns.push(`${lows}`);
+    const index = patterns.indexOf(`${lows}`);
+    if (index < 0 || index >= 8) continue;
+    tables[16 + high] = 1 << index;
+    for (const low of lows) tables[low] = (tables[low] as number) | (1 << index);
+  }
+  return tables;
+}
+
+const made = new WeakMap<CodePage, { bytes: Buffer; wanted: Buffer }>();
+
 /** The `Bytes` block of a page, and the `Wanted` block with which each of its fields starts. */
 export function byteSetsOf(page: CodePage): { bytes: Buffer; wanted: Buffer } {
+  const sets = made.get(page) ?? makeSets(page);
+  made.set(page, sets);
+  return sets;
+}
+
+function makeSets(page: CodePage): { bytes: Buffer; wanted: Buffer } {
   const control = BYTES.filter((byte) => isControl(page, byte));
   const national = BYTES.filter((byte) => isNational(page, byte));
   const [plusZero, minusZero] = page.family === 'ebcdic' ? [0xc0, 0xd0] : [0x7b, 0x7d];
@@ -53,6 +76,10 @@ export function byteSetsOf(page: CodePage): { bytes: Buffer; wanted: Buffer } {
   bytes.set(setOf([...control, ...national]), Bytes.Unusual);
   bytes.set(setOf(spelling(/[\d.,]/)), Bytes.Numeric);
   bytes.set(setOf(spelling(/[A-Z]/)), Bytes.Capitals);
+  bytes.set(
+    nibbleTablesOf(BYTES.filter((byte) => !control.includes(byte) && !national.includes(byte))),
+    Bytes.PlainByLow,
+  );
   bytes[Bytes.Blank] = blankOf(page);
   bytes[Bytes.Zero] = zeroOf(page);
   // Where those bytes are letters, as in German, they are no sign of a number.

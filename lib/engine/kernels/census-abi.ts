@@ -86,7 +86,10 @@ export const enum Bytes {
   /** The signed digits +0 and -0, which are the only ones that are no letters. */
   PlusZero = 168,
   MinusZero = 172,
-  Size = 176,
+  /** A byte is plain if the entries for its two nibbles share a bit. */
+  PlainByLow = 176,
+  PlainByHigh = 192,
+  Size = 208,
 }
 
 /** The characters of which a field is still to give examples: a set, then how many more for each byte. */

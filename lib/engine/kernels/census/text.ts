@@ -2,7 +2,7 @@ import { Entry } from '../abi';
 import { Bytes, Example, Sign, Wanted, Watch, WatchFlag } from '../census-abi';
 import { int, ptr, put } from '../memory';
 import { countData } from './gaps';
-import { addSeen, anyIn, firstLanes, firstOf, hasNulls, inSet, isNull, lastOf, markOf, tally } from './tally';
+import { addSeen, anyIn, firstLanes, firstOf, hasNulls, isNull, lastOf, markOf, tally } from './tally';
 
 /** The top bit of a record's mark: a field so far has had a character of several bytes. */
 const ACCENTED: i32 = 1 << 31;
@@ -19,8 +19,8 @@ export function watchText(watch: usize, list: usize): usize {
   const most = int(watch, Watch.Length);
   const blank = int(page, Bytes.Blank);
   const blanks = i8x16.splat(<i8>blank);
-  const lowHalf = v128.load(page, Bytes.Unusual);
-  const highHalf = v128.load(page, Bytes.Unusual + 16);
+  const byLow = v128.load(page, Bytes.PlainByLow);
+  const byHigh = v128.load(page, Bytes.PlainByHigh);
   const nulls = hasNulls(col);
   let seen = 0;
   let lastFilled: usize = 0;
@@ -30,10 +30,7 @@ export function watchText(watch: usize, list: usize): usize {
     const at = ptr(entry, Entry.Base) + offset;
     const room = <i32>(ptr(entry, Entry.End) - at);
     const length = min(most, room);
-    let unusual = i8x16.splat(0);
-    for (let i = 0; i < length; i += 16)
-      unusual = v128.or(unusual, v128.and(inSet(v128.load(at + i), lowHalf, highHalf), firstLanes(length - i)));
-    if (v128.any_true(unusual)) countUnusual(watch, entry, at, length);
+    if (!isPlain(at, length, byLow, byHigh)) countUnusual(watch, entry, at, length);
 
     // A blank is a single bit, so one test finds low-values too.
     if ((load<u8>(at) | blank) === blank) {
@@ -71,13 +68,36 @@ export function watchVarying(watch: usize, list: usize): usize {
     const word = prefix === 2 ? <u32>load<u16>(at - 2) : load<u32>(at - 4);
     const length = <i32>(swap ? bswap<u32>(word) >> (32 - 8 * prefix) : word) * int(watch, Watch.Stride);
     if (length > room) tally(watch, Sign.Cut, entry);
-    if (anyIn(page + Bytes.Unusual, at, min(length, room), false)) countUnusual(watch, entry, at, min(length, room));
+    if (
+      length > 0 &&
+      room > 0 &&
+      !isPlain(at, min(length, room), v128.load(page, Bytes.PlainByLow), v128.load(page, Bytes.PlainByHigh))
+    )
+      countUnusual(watch, entry, at, min(length, room));
     if (!padded || length >= room) continue;
     seen++;
     if (anyIn(page + Bytes.Fill, at + length, room - length, true)) countData(watch, entry, at + length, 1);
   }
   addSeen(watch, seen, 0);
   return examples;
+}
+
+/** A quicker test than `anyIn`, for the bytes that nearly all text keeps to. It may miss some that are plain too. */
+// @inline
+function isPlain(at: usize, length: i32, byLow: v128, byHigh: v128): bool {
+  const whole = (length - 1) & ~15;
+  let plain = v128.or(plainLanes(v128.load(at + whole), byLow, byHigh), v128.not(firstLanes(length - whole)));
+  for (let i = 0; i < whole; i += 16) plain = i8x16.min_u(plain, plainLanes(v128.load(at + i), byLow, byHigh));
+  return i8x16.all_true(plain);
+}
+
+// @inline
+function plainLanes(bytes: v128, byLow: v128, byHigh: v128): v128 {
+  const nibble = i8x16.splat(15);
+  return v128.and(
+    i8x16.swizzle(byLow, v128.and(bytes, nibble)),
+    i8x16.swizzle(byHigh, v128.and(i16x8.shr_u(bytes, 4), nibble)),
+  );
 }
 
 /** False when the text is nothing but padding. */
@@ -129,8 +149,8 @@ function countUnusual(watch: usize, entry: usize, at: usize, whole: i32): void {
       tally(watch, Sign.Control, entry);
       return;
     }
-    if (!anyIn(page + Bytes.Unusual, at, length, false)) return;
   }
+  if (!anyIn(page + Bytes.Unusual, at, length, false)) return;
   if (isOverpunched(page, at, length)) {
     tally(watch, Sign.Overpunched, entry);
     return;
