@@ -1,8 +1,7 @@
 // `strict` and `accept` are no part of a load's identity, so they may have changed since it was published.
-import { reportFindings, summarise } from '../load/findings.js';
+import { isAccepted, summarise } from '../load/findings.js';
 import type { DatasetManifest } from '../load/model.js';
 import { IronlakeError } from '../model/problem.js';
-import type { Options } from '../options/options.js';
 import type { LoadResult } from './events.js';
 import type { Claim } from './ledger.js';
 
@@ -18,10 +17,7 @@ export function judgePublished(
   manifest: string,
 ): Pick<LoadResult, 'openFindings' | 'warnings'> {
   if (!published?.findings) return strict ? { warnings: [UNJUDGED] } : {};
-  const options = { ...published.options, accept } as Options;
-  const open = published.findings.filter(
-    ({ code, field, cause }) => !reportFindings([{ code, field, cause }], options)[0]?.accepted,
-  );
+  const open = published.findings.filter((finding) => !isAccepted(finding, { accept }));
   if (open.length === 0) return {};
   const warnings = summarise(open).map((warning) => warning.slice(0, LONGEST));
   if (!strict) return { openFindings: open.length, warnings };

@@ -7,6 +7,7 @@ import { totalKey } from '../engine/plan/compile.js';
 import { blankOf, zeroOf } from '../engine/plan/page-tables.js';
 import { IronlakeError, type Problem } from '../model/problem.js';
 import type { Store } from '../model/store.js';
+import type { Encoder } from '../output/encoder.js';
 import { FORMATS } from '../output/formats.js';
 import { type Engine, withEngine } from './engine.js';
 import { checkMaskKey } from './masks.js';
@@ -18,7 +19,8 @@ import { readTrailer, trailerFields } from './trailer.js';
 
 export interface ChunkContext {
   source: Store;
-  target: Pick<Store, 'create'>;
+  /** With none, the records are decoded and counted, and no part is written. */
+  target: Pick<Store, 'create'> | undefined;
   /** Put before the key of every part. */
   prefix: string;
   /** The secret of `hash` masks. It is never part of a plan. */
@@ -50,6 +52,10 @@ function recordWatchOf({ dataset, markers }: Plan, { compiled, fitter }: Engine)
   return { blank: blankOf(page), zero: zeroOf(page), markers, lines };
 }
 
+const nothing = async (): Promise<void> => {};
+const NOWHERE = { create: () => ({ write: nothing, finish: nothing, abort: nothing }) };
+const UNWRITTEN: Encoder = { begin: nothing, add: nothing, end: nothing };
+
 type TableResults = Pick<Receipt, 'tables' | 'nulled' | 'nulledInViews' | 'nulledSteering'>;
 
 class ChunkRun {
@@ -68,9 +74,14 @@ class ChunkRun {
     readonly engine: Engine,
   ) {
     const file = (folder: string, extension: string): PartWriter =>
-      new PartWriter(context.target, context.prefix, `${folder}/${partName(span.chunk, plan.chunks, extension)}`);
+      new PartWriter(
+        context.target ?? NOWHERE,
+        context.prefix,
+        `${folder}/${partName(span.chunk, plan.chunks, extension)}`,
+      );
     this.#parts = engine.tables.map(
-      ({ name, encoder }) => new TableWriter(encoder, file(name, FORMATS[plan.dataset.format].extension)),
+      ({ name, encoder }) =>
+        new TableWriter(context.target ? encoder : UNWRITTEN, file(name, FORMATS[plan.dataset.format].extension)),
     );
     this.#rejects = file(`_rejects/${plan.dataset.name}`, 'jsonl');
     this.#data = dataRange(plan, plan.records);

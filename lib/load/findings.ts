@@ -71,7 +71,7 @@ function inRecords(records: number, first = 0): string {
 const plain = (name: string): string => name.trim().toUpperCase().replaceAll('_', '-');
 
 /** A field may be named with or without the groups that a finding puts before it. */
-function isAccepted({ code, field = '' }: Finding, { accept = [] }: Options): boolean {
+export function isAccepted({ code, field = '' }: Finding, { accept = [] }: Pick<Options, 'accept'>): boolean {
   return accept.some((entry) => {
     const [wanted = '', name] = entry.split(/:(.*)/s);
     return plain(wanted) === plain(code) && (name === undefined || `.${plain(field)}`.endsWith(`.${plain(name)}`));

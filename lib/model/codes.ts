@@ -38,7 +38,7 @@ export const CODES = {
   'odd-values': 'a text field holds binary bytes, or the reverse',
   length: 'records are longer than the layout',
   'short-records': "records never reach the layout's last fields",
-  codepage: 'national letters, brackets or shift codes speak for another page than 037',
+  codepage: 'national letters, brackets or shift codes speak for another code page',
   'binary-in-text': 'ASCII lines hold binary fields, which may have been translated',
   'reserve-max': 'arrays were taken to be stored at their greatest size',
   'stray-bytes': 'a line end or Ctrl-Z after the last record was passed over',

@@ -1,4 +1,5 @@
 // The rules for single fields, and for the gaps between them.
+
 import { basename } from 'node:path';
 import { MOST_DISTINCT, type Streak, type Tally, VARIED, type WatchCounts } from '../../engine/census/counts.js';
 import type { FieldWatch, GapWatch } from '../../engine/census/watches.js';
@@ -6,6 +7,7 @@ import type { DecodeRules } from '../../engine/plan/rules.js';
 import type { ProblemCode } from '../../model/codes.js';
 import type { Finding } from '../../model/finding.js';
 import { type Item, walk } from '../../model/layout.js';
+import { traitsOf } from '../../model/storages.js';
 import type { Settled } from '../../options/options.js';
 import { counted } from './records.js';
 
@@ -23,7 +25,9 @@ interface Context {
 }
 
 /** A sign that true data shows now and then counts from this many records, if it is in this share of those between its first and last. */
-const DENSE = { least: 3, share: 0.4 };
+const DENSE = { least: 3, share: 0.3 };
+/** True text hardly ever fills its field and has a gap too, while a flag that moved into it may mostly be blank. */
+const GAPPED_SHARE = 0.1;
 /** Chance gives so many different values in a row about once in 100,000 fields. Fewer do if they are all there are. */
 const STREAK = { distinct: 7, whole: 4 };
 
@@ -36,9 +40,14 @@ const convincing = (streak: Streak | undefined): Streak | undefined =>
   streak && streak.distinct.length >= (streak.unbroken ? STREAK.whole : STREAK.distinct) ? streak : undefined;
 
 /** Only the records in which the field is filled can show the sign. */
-function dense(tally: Tally | undefined, { seen }: WatchCounts, { records }: Context): Tally | undefined {
+function dense(
+  tally: Tally | undefined,
+  { seen }: WatchCounts,
+  { records }: Context,
+  share = DENSE.share,
+): Tally | undefined {
   if (!tally || tally.count < DENSE.least) return undefined;
-  return tally.count >= DENSE.share * (tally.last - tally.first + 1) * Math.min(1, seen / records) ? tally : undefined;
+  return tally.count >= share * (tally.last - tally.first + 1) * Math.min(1, seen / records) ? tally : undefined;
 }
 
 /** At most one finding for what a field holds, and one for its nulls. */
@@ -48,6 +57,7 @@ export function fieldFindings(watch: FieldWatch, counts: WatchCounts, context: C
     text: textFinding,
     varying: varyingFinding,
     binary: binaryFinding,
+    amount: amountFinding,
     float: floatFinding,
     other: () => undefined,
   };
@@ -59,9 +69,10 @@ const OTHER_VERSION = 'The copybook may be of another version than the file.';
 
 function binaryFinding(
   { item, littleEndian }: FieldWatch,
-  { signs = {}, streaks = {} }: WatchCounts,
+  { signs = {}, streaks = {}, seen }: WatchCounts,
 ): Finding | undefined {
-  const packed = convincing(streaks.packed);
+  // Values that never fit the picture need not differ to be telling.
+  const packed = signs.beyond?.count === seen && streaks.packed?.unbroken ? streaks.packed : convincing(streaks.packed);
   if (packed)
     return finding(
       'wrong-usage',
@@ -98,7 +109,7 @@ function binaryFinding(
       item,
       blank,
       'is all blanks, which read as a large number',
-      `The program may leave it unfilled. Those values are in the totals: keep them out with --only "${item.name} <> X'${blanksOf(item)}'", or have it fixed at the source.`,
+      'Those numbers are in the totals. If the program leaves it unfilled, have that mended at the source; otherwise the fields may have moved.',
     );
   if (most(negative))
     return finding(
@@ -122,13 +133,23 @@ function binaryFinding(
       'field-boundary',
       item,
       lowByteEmpty,
-      'always ends in a zero byte, which may be the start of the next field',
+      'always ends in a zero byte or a blank, which may be the start of the next field',
       OTHER_VERSION,
     );
   return undefined;
 }
 
-const blanksOf = ({ length }: Item): string => '40'.repeat(length);
+function amountFinding({ item, before }: FieldWatch, counts: WatchCounts, context: Context): Finding | undefined {
+  const hollow = before && traitsOf(before.storage).characters && dense(counts.signs?.hollow, counts, context);
+  if (!hollow) return undefined;
+  return finding(
+    'field-boundary',
+    item,
+    hollow,
+    `often starts with a digit and then zeros, as if it began with the end of ${before.name}`,
+    OTHER_VERSION,
+  );
+}
 
 function floatFinding({ item }: FieldWatch, counts: WatchCounts, context: Context): Finding | undefined {
   const { blank, notHex, roundAsIeee } = counts.signs ?? {};
@@ -185,7 +206,7 @@ function textFinding({ item }: FieldWatch, counts: WatchCounts, context: Context
       'is text, but holds the signed digit of a zoned number',
       `If it is a number, declare it PIC S9(${item.length}), with its V. Otherwise the number before it is too short.`,
     );
-  const gapped = dense(signs.gapped, counts, context);
+  const gapped = dense(signs.gapped, counts, context, GAPPED_SHARE);
   if (gapped)
     return finding(
       'field-boundary',

@@ -43,6 +43,7 @@ export interface Kernels {
   watchGap(watch: number): void;
   watchNulls(watch: number, scratch: number): number;
   watchLostInViews(watch: number, scratch: number): void;
+  watchAmount(watch: number): void;
   watchBinary(watch: number): void;
   watchHexFloat(watch: number): void;
   watchText(watch: number, list: number): number;

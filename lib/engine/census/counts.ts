@@ -12,6 +12,8 @@ export const SIGNS = [
   /** A float is not normalised or is absurd; or it has a few decimals when read as IEEE. */
   'notHex',
   'roundAsIeee',
+  /** A zoned amount has a leading digit, then zeros, and then cents. */
+  'hollow',
   /** Text holds control bytes, or characters on which code pages differ. */
   'control',
   'national',

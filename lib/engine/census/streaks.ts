@@ -1,7 +1,9 @@
 // Some signs come by chance in one value of five, so only an unbroken streak of them means anything. The streak that
 // ends a file shows a copybook that is wrong throughout, and one that is wrong from some record on. It is found by
 // looking back from the end of each batch until a value breaks it, which with a true copybook is at once.
+
 import type { CodePage } from '../../text/codepages.js';
+import { blankOf } from '../plan/page-tables.js';
 import { characterOf } from './byte-sets.js';
 import type { StreakName } from './counts.js';
 import type { FieldWatch } from './watches.js';
@@ -31,12 +33,12 @@ export function streakTestsOf(watch: FieldWatch): [StreakName, StreakTest][] {
     ['packed', isPacked],
     ['text', (value) => /^[A-Za-z\d ]+$/.test(spell(value))],
     ['swapped', (value) => isSwapped(inOrder(value), watch)],
-    ['lowByteEmpty', (value) => inOrder(value).at(-1) === 0],
+    ['lowByteEmpty', (value) => [0, blankOf(reader.page)].includes(inOrder(value).at(-1) as number)],
   ];
 }
 
 /** The end of a code or number before a word (`7Alice`, `RAlice`, `12ALICE`), or a name less its start (`lice Smith`). */
-const MID_WORD = /^([A-Z\d]{1,8}[A-Z][a-z]{2}|\d{1,8}[A-Z]{4}|[a-z]+ [A-Z][a-z])/;
+const MID_WORD = /^([A-Z\d]{1,8}[A-Z][a-z]|\d{1,8}[A-Z]{4}|[a-z]+ [A-Z][a-z])/;
 /** After a zoned number, digits before any word or code are likelier its last ones than part of the text. */
 const AFTER_NUMBER = new RegExp(`${MID_WORD.source}|^\\d{1,2}([A-Z]{2,}|[a-z]{3,})( |$)`);
 /** A capitalised word starts straight after a code or number, and goes on in the next field: `4711Dep|osit`. */

@@ -12,7 +12,7 @@ import type { DecodeRules } from '../plan/rules.js';
 
 export interface FieldWatch {
   /** Which kernel looks at its values. Every field's nulls are looked at. */
-  kind: 'text' | 'varying' | 'binary' | 'float' | 'other';
+  kind: 'text' | 'varying' | 'binary' | 'amount' | 'float' | 'other';
   item: Item;
   column: Column;
   /** Its place among the table's columns. */
@@ -41,6 +41,8 @@ export type Watch = FieldWatch | GapWatch;
 const VIEW_BITS = 30;
 /** A bit that no view sets. */
 const NEVER = 1 << VIEW_BITS;
+/** A leading digit or two, three zeros and the cents. */
+const LEAST_AMOUNT_DIGITS = 7;
 const GREATEST_LIMIT = 2n ** 63n - 1n;
 
 export function watchesOf(plan: DecodePlan, rules: DecodeRules): Watch[] {
@@ -89,6 +91,15 @@ function kindOf(column: Column, item: Item, { kind, page, inner }: FieldReader):
   if (kind === Kind.Varying && isText(inner)) return 'varying';
   // Every value of a database's integer is within its type.
   if (kind === Kind.Binary && item.length <= 8 && !item.column) return 'binary';
+  const { storage } = item;
+  if (
+    storage?.kind === 'zoned' &&
+    kind === Kind.Zoned &&
+    storage.scale >= 2 &&
+    item.length >= LEAST_AMOUNT_DIGITS &&
+    !storage.signSeparate
+  )
+    return 'amount';
   return kind === Kind.HexFloat ? 'float' : 'other';
 }
 

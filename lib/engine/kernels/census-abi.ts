@@ -32,7 +32,7 @@ export const enum Watch {
   /** A bit for each number of blanks that indented text began with. */
   Indents = 72,
   Tallies = 80,
-  Size = 488,
+  Size = 512,
 }
 
 export const enum WatchFlag {
@@ -58,6 +58,7 @@ export const enum Sign {
   Negative,
   NotHex,
   RoundAsIeee,
+  Hollow,
   Control,
   National,
   Indented,

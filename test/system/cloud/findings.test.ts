@@ -7,7 +7,7 @@ import { findDeployment } from '../../../lib/aws/deployment.js';
 import { DEFAULT_STACK } from '../../../lib/cloud-contract.js';
 import { ironlake, scratch } from '../../support/cli.js';
 import { download, hasEmulator } from '../../support/cloud.js';
-import { HALVED } from '../../support/doubtful.js';
+import { GROWN } from '../../support/doubtful.js';
 import { paymentsProject } from '../../support/payments.js';
 
 const KEY = 'data/doubted/payments/PAY.PS';
@@ -32,18 +32,18 @@ async function subscribe() {
 it.runIf(hasEmulator)("a spoiled file has a local run's findings on the emulator, and alerts once", async () => {
   const alerts = await subscribe();
   const cwd = scratch({
-    'ironlake.yaml': paymentsProject(HALVED.options, { name: 'doubted' }),
-    'books/PAY.cpy': HALVED.copybook,
-    'PAY.PS': HALVED.data,
+    'ironlake.yaml': paymentsProject(GROWN.options, { name: 'doubted' }),
+    'books/PAY.cpy': GROWN.copybook,
+    'PAY.PS': GROWN.data,
   });
   const cli = (...args) => ironlake(args, { cwd, ...patiently });
   expect(cli('convert', 'ironlake.yaml', '--out', 'out').status).toBe(0);
   const local = datasetIn(join(cwd, 'out/conversion_manifest.json'));
-  expect(local.findings.map(({ code }) => code)).toContain('length');
+  expect(local.findings.map(({ firstRecord }) => firstRecord)).toEqual(expect.arrayContaining([400, 450]));
 
-  const { status, stdout, stderr } = cli('upload', 'ironlake.yaml', '--wait', '--chunk-size', '120');
+  const { status, stdout, stderr } = cli('upload', 'ironlake.yaml', '--wait', '--chunk-size', '3000');
   expect(status, stderr).toBe(0);
-  expect(stdout).toContain(`30 rows in ironlake.doubted_payments, ${local.findings.length} open finding`);
+  expect(stdout).toContain(`600 rows in ironlake.doubted_payments, ${local.findings.length} open findings`);
   const { Subject, Message } = await vi.waitUntil(async () => (await alerts())[0], patiently);
   expect(Subject).toBe(`Ironlake load has findings: ${KEY}`);
   expect(stderr.slice(stderr.indexOf('warning: '))).toBe(`${Message}\n`);

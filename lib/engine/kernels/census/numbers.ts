@@ -74,3 +74,21 @@ function isRoundOnlyAsIeee(word: u64, fraction: u64, exponent: u64): bool {
   const hex = <f64>(<i64>fraction) * reinterpret<f64>((1023 + 4 * (exponent - 64) - 56) << 52) * ROUND;
   return abs(hex - nearest(hex)) > 1e-6;
 }
+
+/** Of at least seven digits. A digit before three zeros is often the last of the field before it, unless the amount is round. */
+export function watchAmount(watch: usize): void {
+  const last = lastOf(ptr(watch, Watch.Frame));
+  const offset = int(watch, Watch.Offset);
+  const length = int(watch, Watch.Length);
+  let seen = 0;
+  for (let entry = firstOf(ptr(watch, Watch.Frame)); entry < last; entry += Entry.Size) {
+    const at = ptr(entry, Entry.Base) + offset;
+    if (at + length > ptr(entry, Entry.End)) continue;
+    seen++;
+    const first = load<u32>(at) & 0x0f0f0f0f;
+    const second = load<u32>(at, 1) & 0x0f0f0f0f;
+    const hollow = <i32>(first - 1 < 15) | <i32>(second - 1 < 15 && (first & 15) !== 0);
+    if (hollow && (load<u16>(at + length - 2) & 0x0f0f) !== 0) tally(watch, Sign.Hollow, entry);
+  }
+  addSeen(watch, seen, 0);
+}
