@@ -24,14 +24,12 @@ export interface CensusScope {
   progress?(done: number, total: number): void;
 }
 
-/** Invalid records stop nothing, and the rows, which go nowhere, are encoded in the cheapest way. */
+/** Invalid records stop nothing. */
 const COUNTING: Partial<Options> = {
   mask: undefined,
   strict: false,
   maxRejects: Number.MAX_SAFE_INTEGER,
   chunkSize: undefined,
-  format: 'parquet',
-  codec: 'none',
   plainEncoding: true,
 };
 
@@ -57,7 +55,7 @@ export async function takeCensus(given: Options, store: Store, scope: CensusScop
     scope.progress?.(done, plan.source.size);
   };
   const target = new Discard(`_rejects/${given.name}/`);
-  const receipt = await convertChunk(plan, span, { source, target, prefix: '', progress });
+  const receipt = await convertChunk(plan, span, { source, target, prefix: '', progress, countOnly: true });
   const read = part ? { ...plan, chunks: 1, source: { ...plan.source, size: receipt.end } } : plan;
   const result = await commit(read, [receipt], new Date());
   if (result.error) throw errorOf(result);

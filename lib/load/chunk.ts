@@ -19,8 +19,9 @@ import { readTrailer, trailerFields } from './trailer.js';
 
 export interface ChunkContext {
   source: Store;
-  /** With none, the records are decoded and counted, and no part is written. */
-  target: Pick<Store, 'create'> | undefined;
+  target: Pick<Store, 'create'>;
+  /** The records are decoded and counted, but every part is left empty. */
+  countOnly?: boolean;
   /** Put before the key of every part. */
   prefix: string;
   /** The secret of `hash` masks. It is never part of a plan. */
@@ -53,7 +54,6 @@ function recordWatchOf({ dataset, markers }: Plan, { compiled, fitter }: Engine)
 }
 
 const nothing = async (): Promise<void> => {};
-const NOWHERE = { create: () => ({ write: nothing, finish: nothing, abort: nothing }) };
 const UNWRITTEN: Encoder = { begin: nothing, add: nothing, end: nothing };
 
 type TableResults = Pick<Receipt, 'tables' | 'nulled' | 'nulledInViews' | 'nulledSteering'>;
@@ -74,14 +74,10 @@ class ChunkRun {
     readonly engine: Engine,
   ) {
     const file = (folder: string, extension: string): PartWriter =>
-      new PartWriter(
-        context.target ?? NOWHERE,
-        context.prefix,
-        `${folder}/${partName(span.chunk, plan.chunks, extension)}`,
-      );
+      new PartWriter(context.target, context.prefix, `${folder}/${partName(span.chunk, plan.chunks, extension)}`);
     this.#parts = engine.tables.map(
       ({ name, encoder }) =>
-        new TableWriter(context.target ? encoder : UNWRITTEN, file(name, FORMATS[plan.dataset.format].extension)),
+        new TableWriter(context.countOnly ? UNWRITTEN : encoder, file(name, FORMATS[plan.dataset.format].extension)),
     );
     this.#rejects = file(`_rejects/${plan.dataset.name}`, 'jsonl');
     this.#data = dataRange(plan, plan.records);
