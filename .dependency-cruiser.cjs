@@ -15,7 +15,7 @@ const rooms = {
   load: core,
   local: core,
   tools: [...core, 'schemas', 'sql', 'reference', 'local'],
-  aws: ['model', 'text', 'schemas', 'options', 'input', 'output', 'load'],
+  aws: ['model', 'text', 'schemas', 'options', 'input', 'output', 'load', 'reference', 'tools/verify'],
   infra: ['model', 'options'],
   cli: [...core, 'sql', 'tools', 'local', 'aws'],
 };
@@ -30,7 +30,7 @@ const only = (name, from, allowed) => ({
 module.exports = {
   forbidden: [
     ...Object.entries(rooms).map(([room, allowed]) => only(room, `^lib/${room}/`, allowed)),
-    only('lambda', '^lambda/', ['model', 'aws', 'load']),
+    only('lambda', '^lambda/', ['model', 'aws', 'load', 'reference', 'tools/verify']),
     only('bin', '^bin/', ['model', 'infra', 'cli']),
     {
       name: 'unlisted-folder',
