@@ -3,7 +3,6 @@
 import { decimalText } from '../../engine/batch/value-text.js';
 import { Flag } from '../../engine/kernels/abi.js';
 import { type Column, columnsOf, type Node, pathsOf, scaleOf } from '../../engine/plan/columns.js';
-import { applyMask } from '../../engine/plan/masks.js';
 import type { DecodeRules } from '../../engine/plan/rules.js';
 import { type Item, maxLength, type Occurs, walk } from '../../model/layout.js';
 import { traitsOf } from '../../model/storages.js';
@@ -11,6 +10,7 @@ import { type FieldCodec, UnwritableValue } from '../../reference/codec.js';
 import { Conditions } from '../../reference/conditions.js';
 import { toDigits } from '../../reference/decimal.js';
 import { Codecs } from '../../reference/field.js';
+import { referenceMask } from '../../reference/masks.js';
 import { leftOver, pathOf, type Row, RowShape } from '../../reference/row.js';
 import { type Slot, Walker } from '../../reference/walker.js';
 import { type Difference, FATES, type Fate } from './model.js';
@@ -233,7 +233,7 @@ export class RecordChecker {
           ? source.slice(0, 10)
           : source;
     if (type.kind === 'decimal') text = decimalText(unscaled(source, type.scale), type.scale);
-    return applyMask(mask, text, this.options.maskKey) === output;
+    return referenceMask(mask, text, this.options.maskKey) === output;
   }
 
   #add(column: Column, value: string): void {
