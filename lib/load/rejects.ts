@@ -8,11 +8,27 @@ import type { Problem } from '../model/problem.js';
 import { maskedProblem } from './masks.js';
 import type { Plan } from './model.js';
 
+type HexRules = Pick<DecodeRules, 'masks' | 'page'>;
+
+/**
+ * A reject's `hex`, from the record as the file has it. With masks it is all blanks. A rejected record is one that the
+ * layout does not describe: it may be shifted either way or have its fields in another order, and text takes any bytes,
+ * so not even the fields before the invalid one are proven to hold no masked value.
+ */
+export function rejectHex({ masks, page }: HexRules, record: Uint8Array): string {
+  return hex(masks ? Buffer.alloc(record.length, blankOf(page)) : record);
+}
+
+/** What release 0.1.0 wrote, which blanked only the places that the layout gives to masked fields. For `verify`. */
+export function firstReleaseRejectHex({ masks, page }: HexRules, record: Uint8Array): string {
+  return hex(masks?.blanked(record, blankOf(page)) ?? record);
+}
+
 /** The line of the rejects file for a fault, and the same as a problem. */
 export function describeReject(
   fault: Fault,
   batch: Batch,
-  { masks, page }: DecodeRules,
+  rules: DecodeRules,
   plan: Plan,
 ): { line: string; problem(): Problem } {
   const record = batch.record(fault.index);
@@ -20,7 +36,7 @@ export function describeReject(
   const explanation = explain(fault.probe, bytes);
   const { field, problem, detail } = explanation;
   const where = { record: batch.first + fault.index, offset: batch.offset(fault.index) };
-  const shown = hex(masks?.blanked(batch.original(fault.index), blankOf(page)) ?? batch.original(fault.index));
+  const shown = rejectHex(rules, batch.original(fault.index));
   const place = batch.originals ? {} : { start: fault.at, length: fault.probe.reader.length };
   return {
     line: `${JSON.stringify({ ...where, field, reason: reasonOf(explanation), hex: shown, ...place })}\n`,

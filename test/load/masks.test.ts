@@ -114,7 +114,7 @@ test('a masked 66 level, level 49 text or part of a date hides its bytes', async
   expect(rows).toEqual([{ D: null, T: '', V: '****', R: '****' }]);
 });
 
-test('a field that an array moves is followed, in other records and in rejects', async () => {
+test('a field that an array moves is followed in other records, and a reject is blank', async () => {
   const copybook = cobol(
     '01 REC.',
     '05 N PIC 9.',
@@ -132,14 +132,14 @@ test('a field that an array moves is followed, in other records and in rejects',
     when: { REC: 'otherwise' },
     maxRejects: 1,
   });
-  expect(rejects.map(({ hex }) => shown(hex))).toEqual(['7     z']);
+  expect(rejects.map(({ hex }) => shown(hex))).toEqual(['       ']);
 });
 
 test('rejects and errors show no masked byte', async () => {
   const copybook = cobol('01 REC.', '05 G OCCURS 2.', '10 T PIC X.', '10 PIN PIC 999.');
   const options = { ...F, mask: { PIN: 'redact' } };
   const { rejects } = await convertBytes(copybook, ebcdic('a987b6x5'), { ...options, maxRejects: 1 });
-  expect(rejects.map(({ field, hex }) => [field, shown(hex)])).toEqual([['PIN', 'a   b   ']]);
+  expect(rejects.map(({ field, hex }) => [field, shown(hex)])).toEqual([['PIN', '        ']]);
   for (const given of [options, { ...options, recordFormat: 'V' }, { mask: options.mask }]) {
     const { error } = await convertBytes(copybook, ebcdic('a987b6x5'.repeat(20)), given);
     expect(error).toMatch(/PIN|descriptor/);
