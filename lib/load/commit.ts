@@ -8,7 +8,14 @@ import { describe, IronlakeError, type Problem, problemOf } from '../model/probl
 import { joinCrc32 } from './crc32.js';
 import { addExactly } from './exact.js';
 import { isNote, reportFindings, strictProblem, summarise } from './findings.js';
-import type { DatasetManifest, Part, Plan, Receipt, TableManifest } from './model.js';
+import {
+  type DatasetManifest,
+  type Part,
+  type Plan,
+  type Receipt,
+  RULES_VERSION,
+  type TableManifest,
+} from './model.js';
 import { tooManyRejects } from './rejects.js';
 import { checkTrailer } from './trailer.js';
 
@@ -67,6 +74,7 @@ export async function commit(
     rejects: sum.rejects,
     warnings: [...summarise(open), ...plan.warnings.filter(isNote).map(describe), ...sum.rejected()],
     findings,
+    rulesVersion: RULES_VERSION,
     timings: {
       startedAt: startedAt.toISOString(),
       milliseconds: Date.now() - startedAt.getTime(),

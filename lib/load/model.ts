@@ -130,6 +130,8 @@ export interface DatasetManifest {
   warnings?: string[];
   /** Worst first. A load that `strict` failed has them too. */
   findings?: ReportedFinding[];
+  /** The `RULES_VERSION` that it was loaded by. Release 0.1.0 wrote none. */
+  rulesVersion?: number;
   timings?: { startedAt: string; milliseconds: number; chunkMilliseconds: number };
 }
 
@@ -140,5 +142,8 @@ export interface TableManifest {
   schema: Field[];
   parts: Part[];
 }
+
+/** Goes up when a release would give the same file other findings, or word or blank its rejects otherwise. */
+export const RULES_VERSION = 1;
 
 export const MANIFEST_FILE = 'conversion_manifest.json';
