@@ -6,6 +6,8 @@ import { VERSION } from '../version.js';
 import { addDatasetFlags, pairs } from './dataset-flags.js';
 import { complain } from './terminal.js';
 
+const THREADS = ['--threads <N>', 'worker threads (default: one for each core)', parser(integer(1, 256))] as const;
+
 /** Runs the command line and gives the exit status. Each command loads its own code, and no other's. */
 export async function main(args: string[]): Promise<number> {
   let status = 0;
@@ -26,7 +28,7 @@ export async function main(args: string[]): Promise<number> {
     'convert ironlake.yaml --out out --format jsonl',
   ).requiredOption('--out <DIR>', 'the output folder');
   addDatasetFlags(convert)
-    .option('--threads <N>', 'worker threads (default: one for each core)', parser(integer(1, 256)))
+    .option(...THREADS)
     .action(async (input, flags) => {
       status = await (await import('./convert.js')).convert(input, flags);
     });
@@ -126,6 +128,7 @@ export async function main(args: string[]): Promise<number> {
     .option('--json', 'print JSON')
     .option('--stack <NAME>', 'for S3, the pipeline stack')
     .option('--landing <BUCKET>', "for S3, the sources' bucket, in place of the stack's")
+    .option(...THREADS)
     .action(async (folder, flags) => {
       status = await (await import('./verify.js')).verify(folder, flags);
     });
@@ -147,6 +150,7 @@ export async function main(args: string[]): Promise<number> {
     .option('--out <FILE>', 'the page (default: report.html in the folder)')
     .option('--title <TEXT>', "the page's title", 'Conversion report')
     .option('--no-verify', 'leave the verification out')
+    .option(...THREADS)
     .action(async (folder, flags) => {
       status = await (await import('./report.js')).report(folder, flags);
     });
