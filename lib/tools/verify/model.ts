@@ -43,6 +43,8 @@ export interface Verified {
   records: number;
   /** They add up to the source's size, uncompressed. */
   bytes: Record<Fate, number>;
+  /** How many of those that are filler, invalid or beyond the layout hold data: not blanks, zeros, low-values or high-values. */
+  notCarried: number;
   /** The control totals, worked out again from the output. */
   totals: Record<string, string>;
   /** The keys and references that were checked. */
@@ -62,6 +64,7 @@ export function newResult(name: string): Verified {
     status: 'verified',
     records: 0,
     bytes,
+    notCarried: 0,
     totals: {},
     checks: [],
     notes: [],

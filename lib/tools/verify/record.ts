@@ -4,21 +4,23 @@ import { decimalText } from '../../engine/batch/value-text.js';
 import { Flag } from '../../engine/kernels/abi.js';
 import { type Column, columnsOf, type Node, pathsOf, scaleOf } from '../../engine/plan/columns.js';
 import type { DecodeRules } from '../../engine/plan/rules.js';
-import { type Item, maxLength, type Occurs, walk } from '../../model/layout.js';
-import { traitsOf } from '../../model/storages.js';
+import { type Item, maxLength } from '../../model/layout.js';
 import { type FieldCodec, UnwritableValue } from '../../reference/codec.js';
-import { Conditions } from '../../reference/conditions.js';
 import { toDigits } from '../../reference/decimal.js';
-import { Codecs } from '../../reference/field.js';
 import { referenceMask } from '../../reference/masks.js';
 import { leftOver, pathOf, type Row, RowShape } from '../../reference/row.js';
-import { type Slot, Walker } from '../../reference/walker.js';
+import type { Slot } from '../../reference/walker.js';
 import { type Difference, FATES, type Fate } from './model.js';
+import { isMasked, MASKED_BYTE, RecordReading } from './reading.js';
 
 const rank = (fate: Fate): number => FATES.indexOf(fate);
 const [INVALID, IN_VALUE, EQUAL, MASKED, DIFFERENT] = (
   ['invalid', 'equalInValue', 'equal', 'masked', 'different'] as const
 ).map(rank) as [number, number, number, number, number];
+
+/** What a spreadsheet would take for a formula. */
+const FORMULA = /^[=+\-@\t\r]/;
+const UNGUARDED = 'it starts like a formula, and has no apostrophe before it';
 
 interface Options {
   view?: Item;
@@ -32,22 +34,16 @@ export class RecordChecker {
   readonly shape: RowShape;
   /** For each byte of the last record, an index into FATES. */
   marks: Uint8Array;
-  readonly #codecs: Codecs;
-  readonly #conditions: Conditions;
-  readonly #walker: Walker;
+  readonly #reading: RecordReading;
   readonly #sums = new Map<Column, bigint>();
   #found: Difference[] = [];
-  /** An array's count was invalid, so a masked field could be anywhere. */
-  #unplaced = false;
 
   constructor(
     readonly rules: DecodeRules,
     readonly nodes: Node[],
     readonly options: Options,
   ) {
-    this.#codecs = new Codecs(rules);
-    this.#conditions = new Conditions(this.#codecs);
-    this.#walker = new Walker(rules, options.view);
+    this.#reading = new RecordReading(rules, options.view);
     this.shape = new RowShape(nodes, rules.lookup);
     this.marks = new Uint8Array(maxLength(rules.lookup.layout));
   }
@@ -66,58 +62,33 @@ export class RecordChecker {
 
   /** The record's own bytes say which views and how many elements to expect. Empties the row. */
   check(record: Buffer, row: Row): Difference[] {
-    const { masks, lookup } = this.rules;
-    const walker = this.#walker;
-    const bytesOf = (item: Item, at = walker.where(item)): Buffer => record.subarray(at, at + item.length);
-    const slots: Slot[] = [];
+    const reading = this.#reading;
+    const { walker, hidden } = reading;
     this.#found = [];
-    this.#unplaced = false;
     this.marks.fill(0);
-    walker.walk({
-      count: ({ item }) => this.#count(item, bytesOf((item.occurs as Required<Occurs>).dependingOn)),
-      array: (slot, count) => {
-        const other = this.shape.lengths(row, slot).find((length) => length !== count);
-        if (other !== undefined)
-          this.#found.push({
-            field: slot.item.name,
-            message: 'its number of elements differs',
-            source: `${count}`,
-            output: `${other}`,
-          });
-      },
-      views: (candidates, _, speculative) => {
-        if (speculative) return candidates;
-        const hiding = masks
-          ? lookup.views(candidates[0] as Item).filter((view) => !candidates.includes(view) && masks.within(view))
-          : [];
-        return [...candidates.filter((view) => this.#conditions.chooses(view, bytesOf)), ...hiding];
-      },
-      field: (slot) => {
-        slots.push(slot);
-        // A date may be made of a group, of which one field is masked.
-        for (const item of masks ? walk([slot.item]) : [])
-          if (masks?.of(item)) this.#mark(slot.at + item.offset - slot.item.offset, item.length, MASKED);
-        return slot.item.storage?.kind === 'varying'
-          ? this.#codecs.stored(slot.item).used?.(bytesOf(slot.item, slot.at))
-          : undefined;
-      },
-    });
+    reading.read(record, (slot, count) => this.#array(slot, count, row));
+    for (let at = 0; at < hidden.length; at++) if (hidden[at] === MASKED_BYTE) this.marks[at] = MASKED;
     if (walker.lost) this.#mark(walker.reach, record.length, INVALID);
-    for (const slot of slots) this.#field(slot, record, row);
+    for (const slot of reading.slots) this.#field(slot, row);
     const [path, output] = leftOver(row) ?? [];
-    if (path) this.#found.push({ field: path.slice(1), message: 'the record has no such field', output });
+    // A name that the layout lacks is the output's own text, which may hold anything.
+    const named = path && (!this.rules.masks || pathsOf(this.nodes).includes(path.slice(1).replace(/\[\d+]/g, '')));
+    if (path)
+      this.#found.push({ field: named ? path.slice(1) : undefined, message: 'the record has no such field', output });
     return this.#found;
   }
 
-  #count(array: Item, bytes: Buffer): number | undefined {
-    const { min, max, dependingOn: counter } = array.occurs as Required<Occurs>;
-    const { countsByValue, ignoreMinOccurs } = this.rules;
-    const value = bytes.length === counter.length ? this.#codecs.stored(counter).read(bytes) : undefined;
-    const named = countsByValue.get(array);
-    const count = named ? Math.min(max, named[value ?? ''] ?? Number.NaN) : Number(value ?? Number.NaN);
-    const known = count >= (ignoreMinOccurs ? 0 : min) && count <= max;
-    this.#unplaced ||= !known;
-    return known ? count : undefined;
+  #array(slot: Slot, count: number, row: Row): void {
+    const other = this.shape
+      .cells(row, slot.item, slot.indexes)
+      .find(({ cell, place }) => (Array.isArray(cell) ? cell.length !== count : place.steps.includes(null)));
+    if (!other) return;
+    this.#found.push({
+      field: slot.item.name,
+      message: 'its number of elements differs',
+      source: `${count}`,
+      output: Array.isArray(other.cell) ? `${other.cell.length}` : null,
+    });
   }
 
   #mark(at: number, length: number, fate: number): void {
@@ -126,37 +97,42 @@ export class RecordChecker {
       if ((marks[i] as number) < fate) marks[i] = fate;
   }
 
-  #field(slot: Slot, record: Buffer, row: Row): void {
+  #field(slot: Slot, row: Row): void {
     const { item, at } = slot;
     const place = this.shape.place(slot);
     if (!place) return;
     const { column } = place;
-    const codec = this.#codecs.column(item);
-    const whole = record.subarray(at, at + item.length);
-    const bytes = codec.used ? whole.subarray(0, codec.used(whole)) : whole;
-    const isNull = this.#saysNull(slot, record);
+    const reading = this.#reading;
+    const codec = reading.codecs.column(item);
+    const bytes = reading.bytes(slot);
+    const indicator = reading.indicator(slot);
+    if (indicator) this.#mark(indicator.at, indicator.length, EQUAL);
+    const isNull = indicator?.isNull ?? false;
+    const shielded = reading.overlapsMask(slot, column);
+    const source = (): string | null | undefined => {
+      if (isNull) return null;
+      return shielded ? reading.shielded(slot, column) : reading.value(item, column, bytes);
+    };
     let output: string | null = null;
     let fate: number | undefined;
-    const source = (): string | null | undefined => (isNull ? null : this.#source(codec, column, item, bytes));
     try {
       output = this.shape.take(row, place, slot.indexes);
-      if (this.options.guarded && output?.[0] === "'" && source() !== output) output = output.slice(1);
+      if (this.options.guarded && output && column.rep === 0 && column.reader.type.kind === 'string') {
+        if (FORMULA.test(output)) this.#found.push({ field: pathOf(place, slot.indexes), message: UNGUARDED });
+        else if (output[0] === "'" && FORMULA.test(output.slice(1)) && source() !== output) output = output.slice(1);
+      }
       if (output !== null && column.reader.flags & Flag.Totalled) this.#add(column, output);
-      const { mask } = column.reader;
-      if (mask && mask.kind !== 'none') fate = this.#isMasked(column, source(), output) ? MASKED : undefined;
-      else fate = this.#fate(codec, column, bytes, output, isNull, source);
+      if (isMasked(column.reader)) fate = this.#isMasked(column, source(), output) ? MASKED : undefined;
+      else if (!shielded) fate = this.#fate(codec, column, bytes, output, isNull, source);
+      else if (source() === (output === null ? null : codec.plain(output))) fate = output === null ? MASKED : IN_VALUE;
     } catch (error) {
       if (!(error instanceof UnwritableValue)) throw error;
     }
-    // A view of masked bytes has had them taken out.
-    const shielded =
-      column.reader.flags & Flag.OverlapsMask &&
-      (this.#unplaced || this.marks.subarray(at, at + item.length).includes(MASKED));
-    if (fate === undefined && shielded) fate = MASKED;
     this.#mark(at, bytes.length, fate ?? DIFFERENT);
     if (fate !== undefined) return;
     const field = pathOf(place, slot.indexes);
-    if (this.rules.masks?.of(item)) this.#found.push({ field, message: 'it is not the mask of the source' });
+    if (isMasked(column.reader)) this.#found.push({ field, message: 'it is not the mask of the source' });
+    else if (shielded) this.#found.push({ field, message: 'it is not the source with its masked bytes taken out' });
     else
       this.#found.push({
         field,
@@ -193,45 +169,13 @@ export class RecordChecker {
     return source() === codec.plain(output) ? (equal ? EQUAL : IN_VALUE) : undefined;
   }
 
-  /** What a field holds. Text takes what there is of a short record, and anything else is cut off. */
-  #source(codec: FieldCodec, { reader }: Column, item: Item, bytes: Buffer): string | null | undefined {
-    const { readableWhenCut, characters } = traitsOf(item.storage);
-    if (bytes.length === 0) return null;
-    if (bytes.length < item.length && !readableWhenCut && !(characters && this.rules.freeFormZoned)) return undefined;
-    const value = codec.read(bytes);
-    const { limit, type } = reader;
-    if (!value || !limit || !(reader.flags & Flag.Totalled)) return value;
-    // A narrower type, as with --types classic, cannot hold all that the field can.
-    try {
-      const size = BigInt(toDigits(value, { scale: scaleOf(type), signed: true }).digits);
-      return size < limit || (size === limit && value[0] === '-' && type.kind !== 'decimal') ? value : undefined;
-    } catch {
-      return undefined;
-    }
-  }
-
-  #saysNull({ item, at }: Slot, record: Buffer): boolean {
-    const { nullIf } = item.column ?? {};
-    if (!nullIf) return false;
-    const [place, length] = [
-      nullIf.fromStart ? nullIf.offset : at + nullIf.offset - item.offset,
-      nullIf.hex.length / 2,
-    ];
-    this.#mark(place, length, EQUAL);
-    return record.toString('hex', place, place + length) === nullIf.hex.toLowerCase();
-  }
-
   #isMasked({ reader }: Column, source: string | null | undefined, output: string | null): boolean {
     const { mask, inner } = reader as Required<Column['reader']>;
     if (typeof source !== 'string' || output === null) return typeof source !== 'string' && output === null;
     const { type } = inner;
-    if (mask.kind === 'hash' && !this.options.maskKey) return /^([\da-f]{64})?$/.test(output);
-    let text =
-      type.kind === 'binary'
-        ? Buffer.from(source, 'base64').toString('hex')
-        : type.kind === 'date'
-          ? source.slice(0, 10)
-          : source;
+    if (mask.kind === 'hash' && !this.options.maskKey && source !== '') return /^[\da-f]{64}$/.test(output);
+    let text = type.kind === 'date' ? source.slice(0, 10) : source;
+    if (type.kind === 'binary') text = Buffer.from(source, 'base64').toString('hex');
     if (type.kind === 'decimal') text = decimalText(unscaled(source, type.scale), type.scale);
     return referenceMask(mask, text, this.options.maskKey) === output;
   }
