@@ -38,6 +38,13 @@ module.exports = {
       from: {},
       to: { path: '^lib/[^/]+/', pathNot: `^lib/(${Object.keys(rooms).join('|')})/` },
     },
+    {
+      // These three give it types. The parser cannot tell a type from code, so test/reference/independence.test.ts does.
+      name: 'reference-apart-from-engine',
+      severity: 'error',
+      from: { path: '^lib/reference/' },
+      to: { path: '^lib/engine/', pathNot: '^lib/engine/plan/(rules|reader|columns)\\.ts$' },
+    },
     { name: 'no-cycles', severity: 'error', from: {}, to: { circular: true } },
     {
       name: 'cdk-in-infra-only',
@@ -47,5 +54,5 @@ module.exports = {
     },
     { name: 'sdk-in-aws-only', severity: 'error', from: { pathNot: '^(lib/aws|lambda)/' }, to: { path: '@aws-sdk/' } },
   ],
-  options: { parser: 'swc', doNotFollow: { path: 'node_modules' }, exclude: { path: '^lib/engine/kernels/' } },
+  options: { parser: 'swc', doNotFollow: { path: 'node_modules|^lib/engine/kernels/' } },
 };

@@ -1,5 +1,5 @@
 /**
- * One field's values as text, to bytes and back. These are plain and slow, and share no code with the kernels, so that
+ * One field's values as text, to bytes and back. These are plain and slow, and share no code with the engine, so that
  * `verify` is a second opinion.
  */
 export interface FieldCodec {

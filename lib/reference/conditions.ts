@@ -1,13 +1,12 @@
 // `when` conditions, tested on a record's bytes.
 
 import { Decimal } from 'decimal.js';
-import { Flag } from '../engine/kernels/abi.js';
-import { bytesOf, numberIn } from '../engine/plan/condition-code.js';
-import { fieldReader } from '../engine/plan/field-reader.js';
-import { blankOf } from '../engine/plan/page-tables.js';
 import type { Condition } from '../model/condition.js';
 import type { Item, Literal, ValueRange } from '../model/layout.js';
+import { charactersOf } from './characters.js';
 import type { Codecs } from './field.js';
+import { literalBytes, literalNumber } from './literals.js';
+import { isExactNumber, pageOf } from './storage.js';
 
 export class Conditions {
   readonly #tests = new Map<ValueRange, (bytes: Buffer) => boolean>();
@@ -38,20 +37,17 @@ export class Conditions {
 
   /** A literal as the field would hold it. */
   bytes(item: Item, literal: Literal): Buffer {
-    const reader = fieldReader(item, this.codecs.rules);
-    const number = reader.flags & Flag.Totalled ? numberIn(literal) : undefined;
+    const number = isExactNumber(item) ? literalNumber(literal) : undefined;
     if (number !== undefined) return this.codecs.stored(item).write(number);
-    const bytes = Buffer.alloc(item.length, reader.page.kind === 'utf16' ? Buffer.of(0, 0x20) : blankOf(reader.page));
-    bytes.set((bytesOf(literal, reader) ?? []).slice(0, item.length));
-    return bytes;
+    return literalBytes(literal, pageOf(item, this.codecs.rules), item.length);
   }
 
   #test(item: Item, range: ValueRange): (bytes: Buffer) => boolean {
     const known = this.#tests.get(range);
     if (known) return known;
-    const { flags, page } = fieldReader(item, this.codecs.rules);
+    const page = pageOf(item, this.codecs.rules);
     const ends = [range.from, range.thru ?? range.from];
-    const [least, most] = flags & Flag.Totalled ? ends.map(numberIn) : [];
+    const [least, most] = isExactNumber(item) ? ends.map(literalNumber) : [];
     let test: (bytes: Buffer) => boolean;
     if (least !== undefined && most !== undefined) {
       test = (bytes) => {
@@ -60,7 +56,7 @@ export class Conditions {
       };
     } else {
       const [low, high] = ends.map((literal) => this.bytes(item, literal)) as [Buffer, Buffer];
-      const blank = blankOf(page);
+      const { blank } = charactersOf(page);
       const asText =
         !range.thru && (range.from.kind === 'text' || range.from.kind === 'number') && page.kind !== 'utf16';
       test = (bytes) => {

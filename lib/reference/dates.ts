@@ -1,8 +1,20 @@
 // Dates and times, spelled by a pattern in a field of text or digits.
 
-import { DatePart } from '../engine/kernels/abi.js';
-import { type DateRules, stepsOf } from '../engine/plan/date-pattern.js';
 import { type FieldCodec, isUnfilled, refuseValue } from './codec.js';
+import { type Token, tokensOf, type Unit } from './date-patterns.js';
+
+interface DateRules {
+  /** Tried in order. Values are written by the first. */
+  patterns: string[];
+  noDate: string[];
+  centuryWindow?: number;
+}
+
+/** Where each unit is among the groups that `form` captures. */
+interface DateForm {
+  form: RegExp;
+  groups: Partial<Record<Unit, number>>;
+}
 
 const MONTHS = 'JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC'.split(' ');
 const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d)?(?:\.(\d{1,6})0*)?(Z|[+-]\d\d(?::\d\d)?)?)?$/;
@@ -19,6 +31,25 @@ function plainMoment(value: string): string {
   return time.startsWith('+') ? LAST : time.slice(0, 20) + fraction.padEnd(6, '0');
 }
 
+function expressionOf({ unit, width, text }: Token): string {
+  if (unit === 'literal') return `(\\u${text.charCodeAt(0).toString(16).padStart(4, '0')})`;
+  if (unit === 'monthName') return '([A-Za-z]{3})';
+  if (unit === 'zoneHour') return '([+-]\\d\\d)';
+  return width > 0 ? `(\\d{${width}})` : '\\.?(\\d*)';
+}
+
+const formOf = (tokens: Token[]): DateForm => ({
+  form: new RegExp(`^${tokens.map(expressionOf).join('')}$`),
+  groups: Object.fromEntries(tokens.map(({ unit }, i) => [unit, i + 1]).reverse()),
+});
+
+/** A century digit counts from 1900. Without one, the year is the first from `window` on that ends in these digits. */
+function fullYear(lastTwo: number, century: string | undefined, window: number): number {
+  if (century !== undefined) return (19 + Number(century)) * 100 + lastTwo;
+  const year = Math.floor(window / 100) * 100 + lastTwo;
+  return year < window ? year + 100 : year;
+}
+
 /** `stored` gives the field's text, or its number if `numeric`. `truncatesFraction` drops digits past microseconds. */
 export function dateCodec(
   stored: FieldCodec,
@@ -27,39 +58,38 @@ export function dateCodec(
   length: number,
   truncatesFraction: boolean,
 ): FieldCodec {
-  const patterns = rules.patterns.map((pattern) => stepsOf(pattern, refuseValue));
+  const patterns = rules.patterns.map(tokensOf);
   const first = patterns[0] ?? [];
-  const width = first.reduce((sum, [part, size]) => sum + (part === DatePart.Literal ? 1 : size), 0);
-  const readers = patterns.map((steps) => {
-    const forms = steps.map(([part, size]) => {
-      if (part === DatePart.Literal) return `(\\x${size.toString(16)})`;
-      if (part === DatePart.MonthName) return '([A-Za-z]{3})';
-      if (part === DatePart.ZoneSign) return '([+-])';
-      return size ? `(\\d{${size}})` : '\\.?(\\d*)';
-    });
-    return { steps, form: new RegExp(`^${forms.join('')}$`) };
-  });
+  const width = first.reduce((sum, token) => sum + token.width, 0);
+  const forms = patterns.map(formOf);
+  // A number has as many leading zeros as its pattern has room for, however it was given.
+  const noDates = new Set(
+    rules.noDate.map((value) =>
+      numeric && /^\d+$/.test(value) ? String(BigInt(value)).padStart(width, '0') : value.trim(),
+    ),
+  );
 
   function parse(text: string): string | undefined {
-    const { steps, form } = readers.find((reader) => reader.form.test(text)) ?? {};
-    const found = form?.exec(text);
-    if (!steps || !found) return undefined;
-    const said = (part: DatePart): string | undefined => found[steps.findIndex(([kind]) => kind === part) + 1 || -1];
-    const two = (part: DatePart, otherwise = '00'): string => said(part) ?? otherwise;
-    const start = said(DatePart.Century) ? 1900 + 100 * Number(said(DatePart.Century)) : (rules.centuryWindow ?? 0);
+    for (const { form, groups } of forms) {
+      const found = form.exec(text);
+      if (found) return momentOf((unit) => found[groups[unit] ?? found.length]);
+    }
+    return undefined;
+  }
+
+  function momentOf(said: (unit: Unit) => string | undefined): string | undefined {
+    const two = (unit: Unit, otherwise = '00'): string => said(unit) ?? otherwise;
     const year =
-      said(DatePart.Year) ?? padded(start + ((Number(said(DatePart.ShortYear)) + 100 - (start % 100)) % 100), 4);
-    const month = two(DatePart.Month, padded(MONTHS.indexOf(two(DatePart.MonthName, 'JAN').toUpperCase()) + 1, 2));
-    const ordinal = said(DatePart.DayOfYear);
+      said('year') ?? padded(fullYear(Number(said('yearOfCentury')), said('century'), rules.centuryWindow ?? 0), 4);
+    const month = said('month') ?? padded(MONTHS.indexOf(two('monthName', 'JAN').toUpperCase()) + 1, 2);
+    const ordinal = said('dayOfYear');
     const day = ordinal
       ? new Date(Date.parse(`${year}-01-01`) + (Number(ordinal) - 1) * DAY).toJSON().slice(0, 10)
-      : `${year}-${month}-${two(DatePart.Day, '01')}`;
-    const fraction = two(DatePart.Fraction, '0') || '0';
-    const zone = said(DatePart.ZoneSign)
-      ? `${said(DatePart.ZoneSign)}${two(DatePart.ZoneHour)}:${two(DatePart.ZoneMinute)}`
-      : '';
+      : `${year}-${month}-${two('day', '01')}`;
+    const fraction = said('fraction') || '0';
+    const zone = said('zoneHour') ? `${said('zoneHour')}:${two('zoneMinute')}` : '';
     try {
-      const clock = `${two(DatePart.Hour)}:${two(DatePart.Minute)}:${two(DatePart.Second)}.${truncatesFraction ? fraction.slice(0, 6) : fraction}`;
+      const clock = `${two('hour')}:${two('minute')}:${two('second')}.${truncatesFraction ? fraction.slice(0, 6) : fraction}`;
       return day.startsWith(year) && year !== '0000' ? plainMoment(`${day}T${clock}${zone}`) : undefined;
     } catch {
       return undefined;
@@ -72,24 +102,25 @@ export function dateCodec(
     write(value) {
       const moment = plainMoment(value);
       const [year = '', month = '', day = '', hour, minute, second, fraction = ''] = moment.split(/\D/);
-      const words: Partial<Record<DatePart, string>> = {
-        [DatePart.Year]: year,
-        [DatePart.ShortYear]: year.slice(2),
-        [DatePart.Century]: `${Math.floor(Number(year) / 100) - 19}`,
-        [DatePart.Month]: month,
-        [DatePart.MonthName]: MONTHS[Number(month) - 1],
-        [DatePart.Day]: day,
-        [DatePart.Hour]: hour,
-        [DatePart.Minute]: minute,
-        [DatePart.Second]: second,
-        [DatePart.ZoneSign]: '+',
+      const words: Partial<Record<Unit, string>> = {
+        year,
+        yearOfCentury: year.slice(2),
+        century: `${Math.floor(Number(year) / 100) - 19}`,
+        month,
+        monthName: MONTHS[Number(month) - 1],
+        day,
+        hour,
+        minute,
+        second,
+        zoneHour: '+00',
+        zoneMinute: '00',
       };
       const text = first
-        .map(([part, size]) => {
-          if (part === DatePart.Literal) return String.fromCharCode(size);
-          if (part === DatePart.DayOfYear)
+        .map(({ unit, width: size, text: literal }) => {
+          if (unit === 'literal') return literal;
+          if (unit === 'dayOfYear')
             return padded((Date.parse(moment.slice(0, 10)) - Date.parse(`${year}-01-01`)) / DAY + 1, 3);
-          if (part !== DatePart.Fraction) return words[part] ?? '00';
+          if (unit !== 'fraction') return words[unit];
           // An open fraction takes the room that is left.
           const digits = size || Math.min(12, length - width - (rules.patterns[0]?.includes('-') ? 1 : 0));
           if (digits <= 0) return '';
@@ -105,8 +136,7 @@ export function dateCodec(
       const given = !numeric && isUnfilled(bytes, 0) ? null : stored.read(bytes);
       if (typeof given !== 'string') return given;
       const text = numeric ? given.padStart(width, '0') : given;
-      const none = rules.noDate.some((value) => (numeric ? Number(value) === Number(text) : value.trim() === text));
-      return none || text === '' ? null : parse(text);
+      return text === '' || noDates.has(text) ? null : parse(text);
     },
   };
 }

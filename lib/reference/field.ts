@@ -1,20 +1,18 @@
 // Chooses each field's codec.
 
-import { Flag, Kind } from '../engine/kernels/abi.js';
-import { fieldReader, isWholeNumber } from '../engine/plan/field-reader.js';
-import { nationalPicture } from '../engine/plan/number-reader.js';
-import { blankOf } from '../engine/plan/page-tables.js';
 import type { DecodeRules } from '../engine/plan/rules.js';
-import { PACKED_PATTERNS, PATTERNS } from '../engine/plan/table-reader.js';
-import type { Item } from '../model/layout.js';
+import type { Item, Storage } from '../model/layout.js';
+import { charactersOf } from './characters.js';
 import { replacedCodec, strippedCodec } from './clauses.js';
-import { type FieldCodec, isUnfilled } from './codec.js';
+import { type FieldCodec, isUnfilled, refuseValue } from './codec.js';
+import { db2Patterns } from './date-patterns.js';
 import { dateCodec, timeCodec } from './dates.js';
 import { decFloatCodec } from './decfloat.js';
 import { plainNumber, spelledNumber } from './decimal.js';
 import { editedCodec } from './edited.js';
 import { hexFloatCodec, ieeeCodec, plainFloat } from './floats.js';
 import { binaryCodec, packedCodec, zonedCodec } from './numbers.js';
+import { bodyOf, holdsBytes, isInteger, isLittleEndian, pageOf, spellingPageOf } from './storage.js';
 import { bytesCodec, digitsCodec, hexCodec, textCodec } from './text.js';
 
 /** Makes each codec once. */
@@ -22,11 +20,21 @@ export class Codecs {
   readonly #columns = new Map<Item, FieldCodec>();
   readonly #stored = new Map<Item, FieldCodec>();
 
-  constructor(readonly rules: DecodeRules) {}
+  /** For `checking`, `write` also refuses a value whose bytes would be read as another, such as a date that means none. */
+  constructor(
+    readonly rules: DecodeRules,
+    readonly purpose: 'checking' | 'writing' = 'checking',
+  ) {}
 
   /** For the item's values in rows. */
   column(item: Item): FieldCodec {
-    return this.#columns.get(item) ?? (this.#columns.set(item, columnCodec(item, this.rules)).get(item) as FieldCodec);
+    let codec = this.#columns.get(item);
+    if (!codec) {
+      codec = columnCodec(item, this.rules);
+      if (this.purpose === 'checking' && changesValues(item, this.rules)) codec = readingBack(codec);
+      this.#columns.set(item, codec);
+    }
+    return codec;
   }
 
   /** For the text or number that the item stores, before any date pattern is applied. */
@@ -34,6 +42,21 @@ export class Codecs {
     return this.#stored.get(item) ?? (this.#stored.set(item, storedCodec(item, this.rules)).get(item) as FieldCodec);
   }
 }
+
+/** Whether an option or a clause of a LOAD card makes some values of the field into others. */
+function changesValues(item: Item, { dates, noDate }: DecodeRules): boolean {
+  const { meaning, replaceIf, strip, truncate } = item.column ?? {};
+  return Boolean(replaceIf || strip || truncate || (noDate.length > 0 && (meaning || dates.has(item))));
+}
+
+/** A value that should have been changed, and was not, still encodes to the source's bytes. So those prove nothing. */
+const readingBack = (codec: FieldCodec): FieldCodec => ({
+  ...codec,
+  write(value) {
+    const bytes = codec.write(value);
+    return codec.read(bytes) === codec.plain(value) ? bytes : refuseValue('would be read as another value');
+  },
+});
 
 function columnCodec(item: Item, rules: DecodeRules): FieldCodec {
   const codec = valueCodec(item, rules);
@@ -43,35 +66,25 @@ function columnCodec(item: Item, rules: DecodeRules): FieldCodec {
 function loadedCodec(item: Item, rules: DecodeRules): FieldCodec {
   const { column } = item;
   if (!column?.strip && !column?.truncate) return storedCodec(item, rules);
-  const { page, type } = fieldReader(item.children[1] ?? item, rules);
+  const page = pageOf(bodyOf(item), rules);
   const whole = storedCodec(item, { ...rules, trim: 'none' });
-  return strippedCodec(whole, column, { page, trim: rules.trim, binary: type.kind === 'binary' });
+  return strippedCodec(whole, column, { page, trim: rules.trim, binary: holdsBytes(item, rules) });
 }
 
 function valueCodec(item: Item, rules: DecodeRules): FieldCodec {
   const { meaning, type } = item.column ?? {};
   const own = rules.dates.get(item);
   if (!own && !type) return storedCodec(item, rules);
-  const reader = fieldReader(item, rules);
   const stored = loadedCodec(item, own || meaning ? { ...rules, trim: 'both' } : rules);
-  const packed = reader.kind === Kind.Digits;
+  const packed = item.storage?.kind === 'digits';
   if (meaning === 'time') return timeCodec(stored, packed ? '' : '.');
-  const usual =
-    meaning &&
-    meaning !== 'number' &&
-    (type?.kind !== 'string' || packed) &&
-    (packed ? PACKED_PATTERNS : PATTERNS)[meaning];
+  const usual = meaning && meaning !== 'number' && (type?.kind !== 'string' || packed) && db2Patterns(meaning, packed);
   const room = packed ? 2 * item.length : (item.children[1] ?? item).length;
   if (own || usual)
-    return dateCodec(
-      stored,
-      { ...rules, patterns: own ? [own] : usual || [] },
-      isWholeNumber(reader),
-      room,
-      Boolean(usual),
-    );
-  if (reader.type.kind === 'binary' && type?.kind === 'string') return hexCodec(stored);
-  if (reader.type.kind !== 'string' || !type || type.kind === 'string' || type.kind === 'binary') return stored;
+    return dateCodec(stored, { ...rules, patterns: own ? [own] : usual || [] }, isInteger(item), room, Boolean(usual));
+  if (holdsBytes(item, rules)) return type?.kind === 'string' ? hexCodec(stored) : stored;
+  const storesText = ['text', 'varying', 'decfloat', 'digits'].includes(item.storage?.kind ?? 'text');
+  if (!storesText || !type || type.kind === 'string' || type.kind === 'binary') return stored;
 
   // A number that the record spells in characters, or a DECFLOAT that is read as another type.
   const point = rules.lookup.layout.delimiters?.decimalComma ? ',' : '.';
@@ -92,17 +105,10 @@ function valueCodec(item: Item, rules: DecodeRules): FieldCodec {
 
 function storedCodec(item: Item, rules: DecodeRules, unpadded = false): FieldCodec {
   const { length, storage = { kind: 'text' } } = item;
-  const { page, flags, kind, inner } = fieldReader(item, rules);
-  const littleEndian = (flags & Flag.LittleEndian) !== 0;
-  const blankIsZero = (flags & Flag.BlankIsZero) !== 0;
-  const spelling = (): FieldCodec => textCodec({ page: inner?.page ?? page, length, trim: 'none' });
-  const implied = (scale: number): number | undefined => {
-    if (flags & Flag.ImpliedPoint) return scale;
-    return flags & Flag.NeedsPoint ? undefined : 0;
-  };
+  const page = pageOf(item, rules);
   switch (storage.kind) {
     case 'text':
-      if (kind === Kind.Bytes) return bytesCodec(length, unpadded);
+      if (holdsBytes(item, rules)) return bytesCodec(length, unpadded);
       return textCodec({
         page,
         length,
@@ -114,26 +120,23 @@ function storedCodec(item: Item, rules: DecodeRules, unpadded = false): FieldCod
     case 'packed':
       return packedCodec(storage, length, page);
     case 'binary':
-      return binaryCodec(storage, length, littleEndian);
+      return binaryCodec(storage, length, isLittleEndian(item, rules));
     case 'float':
-      return kind === Kind.HexFloat ? hexFloatCodec(length) : ieeeCodec(length, littleEndian);
+      return rules.floats === 'ieee' ? ieeeCodec(length, rules.littleEndian) : hexFloatCodec(length);
     case 'decfloat':
       return decFloatCodec(length);
     case 'digits':
     case 'parse-status':
       return digitsCodec(length);
     case 'edited':
-      return editedCodec(storage, spelling(), blankIsZero, implied(storage.scale));
+      return pictureCodec(item, storage, rules);
     case 'varying':
-      return varyingCodec(item, rules, flags & Flag.DoubleBytes ? 2 : 1);
+      return varyingCodec(item, rules);
     case 'zoned': {
-      if (storage.national) {
-        const edited = { ...storage, kind: 'edited', picture: nationalPicture(storage), decimalComma: false } as const;
-        return editedCodec(edited, spelling(), blankIsZero, implied(storage.scale));
-      }
-      const zoned = zonedCodec(storage, length, page, blankIsZero);
+      if (storage.national) return pictureCodec(item, asEdited(storage), rules);
+      const zoned = zonedCodec(storage, length, page, readsBlankAsZero(storage, rules));
       if (!rules.freeFormZoned) return zoned;
-      const text = spelling();
+      const text = textCodec({ page: spellingPageOf(item, false, rules), length, trim: 'none' });
       const freeForm = (bytes: Buffer) => {
         const number = spelledNumber(text.read(bytes) ?? '?', storage.scale);
         return number?.startsWith('-') && !storage.signed ? undefined : number;
@@ -143,12 +146,40 @@ function storedCodec(item: Item, rules: DecodeRules, unpadded = false): FieldCod
   }
 }
 
-function varyingCodec(item: Item, rules: DecodeRules, unit: number): FieldCodec {
+type Zoned = Extract<Storage, { kind: 'zoned' }>;
+type Edited = Extract<Storage, { kind: 'edited' }>;
+
+function readsBlankAsZero(storage: Zoned | Edited, rules: DecodeRules): boolean {
+  // A picture with no 9 suppresses every digit of a zero.
+  if (storage.blankWhenZero || (storage.kind === 'edited' && !storage.picture.includes('9'))) return true;
+  return rules.blankDecimalsAreZero && storage.scale > 0;
+}
+
+/** COBOL allows a national number only a separate sign, which is what + in a picture gives. */
+function asEdited(storage: Zoned): Edited {
+  const sign = storage.signed ? '+' : '';
+  const [before, after] = storage.signLeading ? [sign, ''] : ['', sign];
+  return { ...storage, kind: 'edited', picture: before + '9'.repeat(storage.digits) + after, decimalComma: false };
+}
+
+function pictureCodec(item: Item, storage: Edited, rules: DecodeRules): FieldCodec {
+  const text = textCodec({ page: spellingPageOf(item, storage.national, rules), length: item.length, trim: 'none' });
+  // Digits that were moved in with no point have a known scale only in these cases.
+  const knowsScale = storage.scale <= 0 || (rules.impliedPointInEdited && !storage.picture.includes('.'));
+  const implied = knowsScale ? Math.max(0, storage.scale) : undefined;
+  return editedCodec(storage, text, readsBlankAsZero(storage, rules), implied);
+}
+
+function varyingCodec(item: Item, rules: DecodeRules): FieldCodec {
   const [prefix, body] = item.children as [Item, Item];
-  const count = storedCodec(
-    { ...prefix, storage: { kind: 'binary', native: true, signed: false, digits: 9, scale: 0 } },
-    { ...rules, littleEndian: (fieldReader(prefix, rules).flags & Flag.LittleEndian) !== 0 },
+  const count = binaryCodec(
+    { kind: 'binary', native: true, signed: false, digits: 9, scale: 0 },
+    prefix.length,
+    isLittleEndian(prefix, rules),
   );
+  // The length of graphic and national text is in characters.
+  const unit = !holdsBytes(body, rules) && ['dbcs', 'utf16'].includes(pageOf(body, rules).kind) ? 2 : 1;
+  const { blank } = charactersOf(rules.page);
   const text = storedCodec(body, rules, true);
   return {
     plain: text.plain,
@@ -160,7 +191,7 @@ function varyingCodec(item: Item, rules: DecodeRules, unit: number): FieldCodec 
     read(bytes) {
       const used = this.used?.(bytes);
       if (used !== undefined) return text.read(bytes.subarray(prefix.length, used));
-      return isUnfilled(bytes.subarray(0, prefix.length), blankOf(rules.page)) ? null : undefined;
+      return isUnfilled(bytes.subarray(0, prefix.length), blank) ? null : undefined;
     },
     used(bytes) {
       const length =

@@ -1,9 +1,8 @@
 // Zoned, packed and binary numbers.
 
-import { Sign } from '../engine/kernels/page-abi.js';
-import { blankOf, signOf, zeroOf } from '../engine/plan/page-tables.js';
 import type { Storage } from '../model/layout.js';
 import type { CodePage } from '../text/codepages.js';
+import { charactersOf, MINUS, NO_DIGIT } from './characters.js';
 import { allAre, type FieldCodec, isUnfilled, refuseValue } from './codec.js';
 import { fromDigits, plainNumber, toDigits } from './decimal.js';
 
@@ -11,8 +10,9 @@ type Of<Kind> = Extract<Storage, { kind: Kind }>;
 
 export function zonedCodec(storage: Of<'zoned'>, length: number, page: CodePage, blankIsZero: boolean): FieldCodec {
   const { signed, signLeading, signSeparate, scale } = storage;
-  const [zero, blank, ebcdic] = [zeroOf(page), blankOf(page), page.family === 'ebcdic'];
-  const [plus, minus] = ebcdic ? [0x4e, 0x60] : [0x2b, 0x2d];
+  const characters = charactersOf(page);
+  const { zero, blank, plus, minus } = characters;
+  const overpunches = signed ? characters.signed : characters.unsigned;
   const signAt = signLeading ? 0 : length - 1;
   return {
     plain: plainNumber,
@@ -25,8 +25,7 @@ export function zonedCodec(storage: Of<'zoned'>, length: number, page: CodePage,
       for (let i = 0; i < digits.length; i++) bytes[first + i] = zero + digits.charCodeAt(i) - 48;
       const digit = (bytes[signAt] as number) & 15;
       if (signSeparate) bytes[signAt] = negative ? minus : plus;
-      else if (signed && ebcdic) bytes[signAt] = (negative ? 0xd0 : 0xc0) + digit;
-      else if (signed) bytes[signAt] = (negative ? '}JKLMNOPQR' : '{ABCDEFGHI').charCodeAt(digit);
+      else if (signed) bytes[signAt] = (negative ? characters.negative : characters.positive)[digit] as number;
       return bytes;
     },
     read(bytes) {
@@ -40,10 +39,10 @@ export function zonedCodec(storage: Of<'zoned'>, length: number, page: CodePage,
           negative = byte === minus;
         } else if (byte === blank && !digits && i < length - 1) continue;
         else if (i === signAt) {
-          const sign = signOf(page, byte);
-          if (sign & (signed ? Sign.Invalid : Sign.Invalid | Sign.SignedOnly)) return undefined;
-          negative = (sign & Sign.Negative) !== 0;
-          digits += sign & 15;
+          const digit = overpunches[byte] as number;
+          if (digit === NO_DIGIT) return undefined;
+          negative = digit >= MINUS;
+          digits += digit % MINUS;
         } else if (byte < zero || byte > zero + 9) return undefined;
         else digits += byte - zero;
       }
@@ -53,6 +52,7 @@ export function zonedCodec(storage: Of<'zoned'>, length: number, page: CodePage,
 }
 
 export function packedCodec(storage: Of<'packed'>, length: number, page: CodePage): FieldCodec {
+  const { blank } = charactersOf(page);
   return {
     plain: plainNumber,
     blankIsNull: true,
@@ -62,7 +62,7 @@ export function packedCodec(storage: Of<'packed'>, length: number, page: CodePag
       return Buffer.from(digits + (negative ? 'd' : plus), 'hex');
     },
     read(bytes) {
-      if (isUnfilled(bytes, blankOf(page))) return null;
+      if (isUnfilled(bytes, blank)) return null;
       const hex = bytes.toString('hex');
       if (!(storage.signed ? /^\d+[a-f]$/ : /^\d+[acef]$/).test(hex)) return undefined;
       return fromDigits(/[bd]$/.test(hex), hex.slice(0, -1), storage.scale);

@@ -1,11 +1,11 @@
 // One row to one record.
-import { type Node, pathsOf } from '../engine/plan/columns.js';
-import { blankOf } from '../engine/plan/page-tables.js';
+import type { Node } from '../engine/plan/columns.js';
 import type { DecodeRules } from '../engine/plan/rules.js';
 import { type Condition, testedItems } from '../model/condition.js';
 import { type Item, maxLength, type Occurs } from '../model/layout.js';
 import { IronlakeError, printable } from '../model/problem.js';
 import { suggest } from '../model/suggest.js';
+import { charactersOf } from './characters.js';
 import { UnwritableValue } from './codec.js';
 import { Conditions } from './conditions.js';
 import { Codecs } from './field.js';
@@ -35,7 +35,7 @@ export class RecordEncoder {
     readonly nodes: Node[],
     readonly varies: boolean,
   ) {
-    this.#codecs = new Codecs(rules);
+    this.#codecs = new Codecs(rules, 'writing');
     this.#conditions = new Conditions(this.#codecs);
     this.#shape = new RowShape(nodes, rules.lookup);
     this.#walker = new Walker(rules);
@@ -43,7 +43,7 @@ export class RecordEncoder {
 
   /** Empties the row as it goes. */
   encode(row: Row): Buffer {
-    const record = Buffer.alloc(maxLength(this.rules.lookup.layout), blankOf(this.rules.page));
+    const record = Buffer.alloc(maxLength(this.rules.lookup.layout), charactersOf(this.rules.page).blank);
     const entries: Entry[] = [];
     const checks: (() => void)[] = [];
     for (const { name } of this.#shape.given) delete row[name];
@@ -51,7 +51,7 @@ export class RecordEncoder {
     const [path, value] = leftOver(row) ?? [];
     if (path) {
       const name = path.slice(1).replace(/\[\d+\]/g, '');
-      const known = pathsOf(this.nodes);
+      const known = this.#shape.names;
       fail(
         `${path.slice(1)} (${value?.slice(0, 40)}) has no place in the record`,
         known.includes(name)

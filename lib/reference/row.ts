@@ -21,6 +21,8 @@ interface ColumnPath {
 export class RowShape {
   /** The columns that are not in the record. */
   readonly given: Column[] = [];
+  /** Each column's names from the top, joined by dots. */
+  readonly names: string[] = [];
   readonly #own = new Map<Item, ColumnPath[]>();
   readonly #under = new Map<Item, ColumnPath[]>();
 
@@ -29,6 +31,7 @@ export class RowShape {
     readonly lookup: Lookup,
   ) {
     const add = (node: Node, steps: ColumnPath['steps']): void => {
+      if (node.kind === 'column') this.names.push(steps.filter((step) => step !== null).join('.'));
       if (node.kind === 'list') add(node.element, [...steps, null]);
       else if (node.kind === 'struct') for (const child of node.children) add(child, [...steps, child.name]);
       else if (!node.item) this.given.push(node);

@@ -1,7 +1,7 @@
-import { blankOf } from '../engine/plan/page-tables.js';
 import type { DecodeRules } from '../engine/plan/rules.js';
 import { type CodePage, encodeText } from '../text/codepages.js';
 import { decodeBytes } from '../text/decode.js';
+import { paddingOf } from './characters.js';
 import { allAre, type FieldCodec, refuseValue } from './codec.js';
 
 const singles = new WeakMap<CodePage, Int16Array>();
@@ -36,7 +36,7 @@ interface Text {
 }
 
 export function textCodec({ page, length, trim, justified, unpadded, lowValuesAreNull }: Text): FieldCodec {
-  const blank = page.kind === 'utf16' ? Buffer.of(0, 0x20) : blankOf(page);
+  const blank = paddingOf(page);
   return {
     plain: (value) => value,
     blankIsNull: false,

@@ -37,7 +37,7 @@ export class RecordGenerator {
     values: Record<string, string> = {},
   ) {
     this.#random = seeded(seed);
-    this.#codecs = new Codecs(rules);
+    this.#codecs = new Codecs(rules, 'writing');
     this.#conditions = new Conditions(this.#codecs);
     this.#walker = new Walker(rules);
     this.#values = new Values(rules, this.#random);

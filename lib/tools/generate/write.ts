@@ -155,7 +155,7 @@ function lengthKeeper(
 ): (record: Buffer) => Buffer {
   if (!lengthField) return (record) => record;
   const item = rules.lookup.find(lengthField, 'lengthField');
-  const [codec, blank] = [new Codecs(rules).stored(item), blankOf(rules.page)];
+  const [codec, blank] = [new Codecs(rules, 'writing').stored(item), blankOf(rules.page)];
   return (record) => {
     const stated = own ? null : codec.read(record.subarray(item.offset, item.offset + item.length));
     const length = stated ? Number(stated) + lengthAdjust : record.length;
