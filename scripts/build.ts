@@ -38,7 +38,7 @@ const command = await build({
   ...shared,
   format: 'cjs',
   target: 'node20',
-  entryPoints: { cli: 'bin/ironlake.ts', worker: 'lib/local/thread.ts' },
+  entryPoints: { cli: 'bin/ironlake.ts', worker: 'lib/local/thread.ts', 'verify-worker': 'lib/tools/verify/worker.ts' },
   external,
   mainFields: ['module', 'main'],
   minifyWhitespace: true,

@@ -22,7 +22,7 @@ export interface RunOptions {
   onDataset?(dataset: DatasetManifest): void;
 }
 
-const CHUNK_SIZE = 64 * 1024 * 1024;
+export const CHUNK_SIZE = 64 * 1024 * 1024;
 /** Less input than this is done before worker threads would have started. */
 const THREADS_PAY_FROM = 32 * 1024 * 1024;
 

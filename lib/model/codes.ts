@@ -72,6 +72,7 @@ export const CODES = {
   catalog: 'a table cannot be registered in the Glue catalog',
   aws: 'the stack cannot be found or reached, or AWS refused a call',
   'missing-tool': 'a program, or a version of Node.js, that the work needs is not there',
+  verification: 'an output is not what its source holds',
   spark: 'a Spark job failed',
   other: 'anything else',
 } as const;
