@@ -7,6 +7,8 @@ interface DateRules {
   /** Tried in order. Values are written by the first. */
   patterns: string[];
   noDate: string[];
+  /** `write` refuses a date that is spelled as one of those. */
+  refusesNoDate: boolean;
   centuryWindow?: number;
 }
 
@@ -128,6 +130,7 @@ export function dateCodec(
           return point + fraction.padEnd(digits, '0').slice(0, digits);
         })
         .join('');
+      if (rules.refusesNoDate && noDates.has(text.trim())) refuseValue('stands for no date');
       return parse(text) === moment
         ? stored.write(text)
         : refuseValue(`cannot be told by the pattern ${rules.patterns[0]}`);

@@ -30,8 +30,7 @@ export class Codecs {
   column(item: Item): FieldCodec {
     let codec = this.#columns.get(item);
     if (!codec) {
-      codec = columnCodec(item, this.rules);
-      if (this.purpose === 'checking' && changesValues(item, this.rules)) codec = readingBack(codec);
+      codec = columnCodec(item, this.rules, this.purpose === 'checking');
       this.#columns.set(item, codec);
     }
     return codec;
@@ -43,13 +42,7 @@ export class Codecs {
   }
 }
 
-/** Whether an option or a clause of a LOAD card makes some values of the field into others. */
-function changesValues(item: Item, { dates, noDate }: DecodeRules): boolean {
-  const { meaning, replaceIf, strip, truncate } = item.column ?? {};
-  return Boolean(replaceIf || strip || truncate || (noDate.length > 0 && (meaning || dates.has(item))));
-}
-
-/** A value that should have been changed, and was not, still encodes to the source's bytes. So those prove nothing. */
+/** A value that a LOAD card should have changed still encodes to the source's bytes. So those prove nothing. */
 const readingBack = (codec: FieldCodec): FieldCodec => ({
   ...codec,
   write(value) {
@@ -58,9 +51,11 @@ const readingBack = (codec: FieldCodec): FieldCodec => ({
   },
 });
 
-function columnCodec(item: Item, rules: DecodeRules): FieldCodec {
-  const codec = valueCodec(item, rules);
-  return item.column?.replaceIf ? replacedCodec(codec, storedCodec(item, rules), item, rules) : codec;
+function columnCodec(item: Item, rules: DecodeRules, checking: boolean): FieldCodec {
+  const { replaceIf, strip, truncate } = item.column ?? {};
+  const value = valueCodec(item, rules, checking);
+  const codec = replaceIf ? replacedCodec(value, storedCodec(item, rules), item, rules) : value;
+  return checking && (replaceIf || strip || truncate) ? readingBack(codec) : codec;
 }
 
 function loadedCodec(item: Item, rules: DecodeRules): FieldCodec {
@@ -71,7 +66,7 @@ function loadedCodec(item: Item, rules: DecodeRules): FieldCodec {
   return strippedCodec(whole, column, { page, trim: rules.trim, binary: holdsBytes(item, rules) });
 }
 
-function valueCodec(item: Item, rules: DecodeRules): FieldCodec {
+function valueCodec(item: Item, rules: DecodeRules, checking: boolean): FieldCodec {
   const { meaning, type } = item.column ?? {};
   const own = rules.dates.get(item);
   if (!own && !type) return storedCodec(item, rules);
@@ -81,7 +76,13 @@ function valueCodec(item: Item, rules: DecodeRules): FieldCodec {
   const usual = meaning && meaning !== 'number' && (type?.kind !== 'string' || packed) && db2Patterns(meaning, packed);
   const room = packed ? 2 * item.length : (item.children[1] ?? item).length;
   if (own || usual)
-    return dateCodec(stored, { ...rules, patterns: own ? [own] : usual || [] }, isInteger(item), room, Boolean(usual));
+    return dateCodec(
+      stored,
+      { ...rules, patterns: own ? [own] : usual || [], refusesNoDate: checking },
+      isInteger(item),
+      room,
+      Boolean(usual),
+    );
   if (holdsBytes(item, rules)) return type?.kind === 'string' ? hexCodec(stored) : stored;
   const storesText = ['text', 'varying', 'decfloat', 'digits'].includes(item.storage?.kind ?? 'text');
   if (!storesText || !type || type.kind === 'string' || type.kind === 'binary') return stored;
