@@ -8,6 +8,7 @@ import { describe, IronlakeError, type Problem, problemOf } from '../model/probl
 import { joinCrc32 } from './crc32.js';
 import { addExactly } from './exact.js';
 import { isNote, reportFindings, strictProblem, summarise } from './findings.js';
+import { maskedProblem } from './masks.js';
 import {
   type DatasetManifest,
   type Part,
@@ -16,7 +17,8 @@ import {
   RULES_VERSION,
   type TableManifest,
 } from './model.js';
-import { tooManyRejects } from './rejects.js';
+import { movedFieldsProblem } from './moved.js';
+import { areFew, tooManyRejects } from './rejects.js';
 import { checkTrailer } from './trailer.js';
 
 /** Proves that the receipts, in chunk order, account for every byte and record, and sums them up. */
@@ -27,7 +29,8 @@ export async function commit(
 ): Promise<DatasetManifest> {
   const { dataset, source } = plan;
   const sum = new Sum(plan);
-  const failed = (problem: Problem): DatasetManifest => failedDataset(dataset.name, new IronlakeError(problem));
+  const failed = (problem: Problem): DatasetManifest =>
+    failedDataset(dataset.name, new IronlakeError(maskedProblem(problem, dataset)));
   const unproved = (cause: string): DatasetManifest =>
     failed({
       code: 'incomplete-load',
@@ -56,7 +59,13 @@ export async function commit(
   const disagreement = checkTrailer(plan, sum.trailer, { ...counts, totals });
   if (disagreement) return failed(disagreement);
 
-  const findings = reportFindings(allFindings(plan, sum), dataset);
+  const found = allFindings(plan, sum);
+  const findings = reportFindings(found, dataset);
+  const moved = movedFieldsProblem(
+    [...found.filter((finding) => !isWithheldRow(finding, plan)), ...manyRejects(counts)],
+    dataset,
+  );
+  if (moved) return { ...failed(moved), findings };
   const open = openFindings({ findings });
   if (dataset.strict && open.length > 0) return { ...failed(strictProblem(open)), findings };
 
@@ -104,6 +113,18 @@ function allFindings(
   );
   const doubts = warnings.filter((doubt) => !isNote(doubt) && !has(doubt.code));
   return [...found, ...steering, ...doubts];
+}
+
+/** A delimited row with the wrong number of fields is null throughout, and moves no other row. */
+function isWithheldRow({ code, field }: Finding, { dataset, texts }: Plan): boolean {
+  return code === 'nulled' && field === undefined && layoutFrom(dataset, texts).delimiters !== undefined;
+}
+
+/** Among so many invalid records, the valid ones may be shifted too. */
+function manyRejects({ rejected, records }: Sum['counts']): Finding[] {
+  return areFew(rejected, records)
+    ? []
+    : [{ code: 'misfit', cause: `${rejected} of the ${records} records are invalid` }];
 }
 
 export function failedDataset(name: string, error: unknown): DatasetManifest {

@@ -8,8 +8,10 @@ import { loadLayout } from '../layouts/index.js';
 import { IronlakeError } from '../model/problem.js';
 import type { Store } from '../model/store.js';
 import type { Options } from '../options/options.js';
+import { literalNotes } from './literals.js';
 import { maskedError, maskedProblem } from './masks.js';
 import type { Plan } from './model.js';
+import { movedFieldsProblem } from './moved.js';
 import { settle } from './settle.js';
 import { planTrailer } from './trailer.js';
 
@@ -48,6 +50,11 @@ async function makePlan(given: Options, store: Store, wantedChunkSize: number): 
     });
   }
 
+  // Where no invalid record is allowed, the first one fails the load and says more.
+  const goesOn = dataset.maxRejects > 0 || dataset.onInvalid === 'null';
+  const moved = movedFieldsProblem(misfit && goesOn ? [...warnings, misfit] : warnings, dataset);
+  if (moved) throw new IronlakeError(moved);
+
   // Cobrix's segment ids count from the start of the file.
   const splittable = container.splittable && !compiled.segments;
   const wanted = splittable ? Math.max(wantedChunkSize, size / MAX_CHUNKS) : Math.max(1, size);
@@ -66,7 +73,7 @@ async function makePlan(given: Options, store: Store, wantedChunkSize: number): 
     tables: compiled.tables.map(({ name, plan }) => ({ name, format: dataset.format, schema: schemaOf(plan.nodes) })),
     trailerTotals: planTrailer(dataset, texts, compiled),
     markers: markersOf(sample, dataset, layout),
-    warnings: warnings.map((warning) => maskedProblem(warning, dataset)),
+    warnings: [...warnings, ...literalNotes(dataset, compiled.rules)].map((warning) => maskedProblem(warning, dataset)),
     misfit: misfit && maskedProblem(misfit, dataset),
   };
 }

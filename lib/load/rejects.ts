@@ -57,10 +57,14 @@ export function describeReject(
 /** Up to this many rejects, or this share of the records, are bad data. More are a bad copybook. */
 const FEW_REJECTS = { count: 3, share: 0.2 };
 
+export function areFew(rejected: number, records: number): boolean {
+  return rejected <= FEW_REJECTS.count || rejected <= FEW_REJECTS.share * records;
+}
+
 export function tooManyRejects({ dataset, misfit }: Plan, first: Problem, rejected: number, records: number): Problem {
   const code = 'too-many-rejects';
   const counted = `${rejected} of the ${records} records read were invalid, and ${dataset.maxRejects} are allowed.`;
-  if (rejected <= FEW_REJECTS.count || rejected <= FEW_REJECTS.share * records)
+  if (areFew(rejected, records))
     return {
       ...first,
       code,

@@ -93,7 +93,9 @@ export function checkTrailer(
       code: 'trailer',
       where,
       field,
-      cause: `the trailer's ${field} is ${value}, but the file's ${what} is ${ours}`,
+      cause: `the trailer's ${field} is not the file's ${what}`,
+      // If the file is cut, what was read as its trailer is a record of data.
+      samples: [`The trailer's ${field} is ${value}, but the file's ${what} is ${ours}.`],
       remedy,
     };
   }

@@ -1,7 +1,7 @@
 import type { ProblemCode } from './codes.js';
 import type { Item, Literal, ValueRange } from './layout.js';
 import type { Lookup } from './lookup.js';
-import { IronlakeError } from './problem.js';
+import { IronlakeError, printable } from './problem.js';
 
 export type Condition =
   | { kind: 'is'; item: Item; values: ValueRange[] }
@@ -12,21 +12,30 @@ export type Condition =
 
 const MAX_LENGTH = 64 * 1024;
 const MAX_DEPTH = 32;
+const QUOTED_LENGTH = 200;
 const TOKEN = /\s*([xX]?'(?:[^']|'')*'|[xX]?"(?:[^"]|"")*"|<>|!=|==|[=(),]|[^\s=(),<>!'"]+|\S)/gy;
 const FIGURATIVE = /^(?:(space|low-value|high-value|quote)s?|(zero)(?:e?s)?)$/i;
 const GRAMMAR = "Write FIELD = 'A', FIELD <> 1, FIELD in ('A', 'B') or a level 88 name, joined by and, or, not.";
 
 /** Parses the condition under which `view` is chosen. */
 export function parseCondition(text: string, view: Item, lookup: Lookup, option = `when ${view.name}`): Condition {
-  const fail = (cause: string, remedy = GRAMMAR, code: ProblemCode = 'condition'): never => {
-    throw new IronlakeError({ code, where: option, cause: `${cause}, in: ${text.slice(0, 200)}`, remedy });
+  // Any word of a condition that cannot be read may be a value of a masked field, so only samples quote it.
+  const fail = (cause: string, remedy = GRAMMAR, code: ProblemCode = 'condition', word?: string): never => {
+    const samples = [printable(`${word ? `Found ${word}, in` : 'In'}: ${text.slice(0, QUOTED_LENGTH)}`)];
+    throw new IronlakeError({ code, where: option, cause, samples, remedy });
   };
   if (text.length > MAX_LENGTH)
     fail(`the condition is over ${MAX_LENGTH} characters`, 'Use a level 88 with THRU.', 'limit');
   const tokens = Array.from(text.matchAll(TOKEN), (match) => match[1] as string);
   let at = 0;
 
-  const unexpected = (wanted: string): never => fail(`expected ${wanted} but found ${tokens[at] ?? 'the end'}`);
+  const unexpected = (wanted: string): never =>
+    fail(
+      `expected ${wanted} ${at < tokens.length ? `as word ${at + 1}` : 'but found the end'}`,
+      GRAMMAR,
+      'condition',
+      tokens[at],
+    );
   const take = (...words: string[]): boolean => {
     const matches = words.includes(tokens[at]?.toLowerCase() ?? '');
     if (matches) at++;
@@ -55,6 +64,7 @@ export function parseCondition(text: string, view: Item, lookup: Lookup, option 
     if (negated || take('=', '==')) values = [range()];
     else if (take('in')) values = list();
     else return not ? unexpected('= or in') : conditionName(name);
+    if (!/[^\d.]/.test(name)) fail('a number stands where a field name should', GRAMMAR, 'condition', name);
     const test: Condition = { kind: 'is', item: lookup.find(name, option, view), values };
     return negated || not ? { kind: 'not', operand: test } : test;
   }
@@ -63,7 +73,9 @@ export function parseCondition(text: string, view: Item, lookup: Lookup, option 
     const [found, other] = lookup.conditions(name, view);
     if (other) fail(`${name} names several level 88s`, `Write ${other.item.name}.${name}, or the field that you mean.`);
     if (found) return { kind: 'is', item: found.item, values: found.condition.values };
-    return lookup.all(name).length > 0 ? unexpected('=, <> or in') : fail(`no level 88 is named ${name}`);
+    return lookup.all(name).length > 0
+      ? unexpected('=, <> or in')
+      : fail(`word ${at} names no level 88`, GRAMMAR, 'condition', name);
   }
 
   function list(): ValueRange[] {
@@ -104,6 +116,17 @@ export function testedItems(condition: Condition): Item[] {
   if (condition.kind === 'is') return [condition.item];
   if (condition.kind === 'not') return testedItems(condition.operand);
   return condition.kind === 'otherwise' ? [] : condition.operands.flatMap(testedItems);
+}
+
+/** The fields that a condition compares with values in its own text, and not by a level 88 or a word such as SPACES. */
+export function itemsWithLiterals(condition: Condition): Item[] {
+  if (condition.kind === 'otherwise') return [];
+  if (condition.kind === 'not') return itemsWithLiterals(condition.operand);
+  if (condition.kind !== 'is') return condition.operands.flatMap(itemsWithLiterals);
+  const { item, values } = condition;
+  const named = item.conditions.some((level88) => level88.values === values);
+  const spelled = values.some(({ from, thru = from }) => from.kind !== 'figurative' || thru.kind !== 'figurative');
+  return spelled && !named ? [item] : [];
 }
 
 /** The `when` option, with its names resolved. */

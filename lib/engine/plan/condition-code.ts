@@ -1,6 +1,6 @@
 import type { Condition } from '../../model/condition.js';
 import type { Item, Literal, ValueRange } from '../../model/layout.js';
-import { IronlakeError } from '../../model/problem.js';
+import { IronlakeError, printable } from '../../model/problem.js';
 import { encodeText } from '../../text/codepages.js';
 import { wideBytes } from '../batch/arena.js';
 import { Flag, Op } from '../kernels/abi.js';
@@ -60,7 +60,8 @@ function addTest({ program, rules, view }: Branch, item: Item, range: ValueRange
     throw new IronlakeError({
       code: 'condition',
       where: `when ${view.name}`,
-      cause: `${item.name} can never be ${literal.value}: ${cause}`,
+      cause: `${item.name} can never be the value given: ${cause}`,
+      samples: [printable(`The value is ${literal.value}.`)],
       remedy,
     });
   };

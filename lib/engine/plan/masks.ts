@@ -1,5 +1,5 @@
 import { createHmac } from 'node:crypto';
-import { type Item, isElastic, walk } from '../../model/layout.js';
+import { extent, type Item, isElastic, walk } from '../../model/layout.js';
 import type { Lookup } from '../../model/lookup.js';
 import { Flag, Kind } from '../kernels/abi.js';
 import type { FieldReader } from './reader.js';
@@ -51,6 +51,18 @@ export class Masks {
     return this.#own.get(this.lookup.chain(item).find((link) => this.#own.has(link)) ?? item);
   }
 
+  /** Whether an item's bytes are, in any view, those of a masked field. */
+  touches(item: Item): boolean {
+    const [from, to] = this.#reach(item);
+    return [...this.#own.keys()].map((masked) => this.#reach(masked)).some(([start, end]) => start < to && from < end);
+  }
+
+  /** From its first occurrence to the end of its last. */
+  #reach(item: Item): [number, number] {
+    const repeats = this.lookup.chain(item).reduce((sum, link) => sum + extent(link) - link.length, 0);
+    return [item.offset, item.offset + repeats + item.length];
+  }
+
   /** The reader of an item's column, changed so that no masked byte gets through. */
   protect(item: Item, reader: FieldReader): FieldReader {
     const mask = this.of(item);
@@ -78,8 +90,8 @@ export class Masks {
   }
 
   /**
-   * A copy of a rejected record with every place blanked where a masked field could be. Its type and its array counts
-   * cannot be trusted, so this takes in all views, and all that an array of varying size could have moved.
+   * A rejected record as release 0.1.0 showed it: blank at a masked field's place in any view, and wherever an array of
+   * varying size could have moved it. Stored outputs are verified by this, so it must not change.
    */
   blanked(record: Uint8Array, blank: number): Buffer {
     const copy = Buffer.from(record);
