@@ -8,7 +8,7 @@ import { describe, IronlakeError, type Problem, problemOf } from '../model/probl
 import { joinCrc32 } from './crc32.js';
 import { addExactly } from './exact.js';
 import { isNote, reportFindings, strictProblem, summarise } from './findings.js';
-import { maskedProblem } from './masks.js';
+import { isMasked, maskedProblem } from './masks.js';
 import {
   type DatasetManifest,
   type Part,
@@ -61,10 +61,7 @@ export async function commit(
 
   const found = allFindings(plan, sum);
   const findings = reportFindings(found, dataset);
-  const moved = movedFieldsProblem(
-    [...found.filter((finding) => !isWithheldRow(finding, plan)), ...manyRejects(counts)],
-    dataset,
-  );
+  const moved = movedFieldsProblem(doubtsOfPlace(found, plan, sum), dataset);
   if (moved) return { ...failed(moved), findings };
   const open = openFindings({ findings });
   if (dataset.strict && open.length > 0) return { ...failed(strictProblem(open)), findings };
@@ -115,16 +112,21 @@ function allFindings(
   return [...found, ...steering, ...doubts];
 }
 
-/** A delimited row with the wrong number of fields is null throughout, and moves no other row. */
-function isWithheldRow({ code, field }: Finding, { dataset, texts }: Plan): boolean {
-  return code === 'nulled' && field === undefined && layoutFrom(dataset, texts).delimiters !== undefined;
-}
-
-/** Among so many invalid records, the valid ones may be shifted too. */
-function manyRejects({ rejected, records }: Sum['counts']): Finding[] {
-  return areFew(rejected, records)
-    ? []
-    : [{ code: 'misfit', cause: `${rejected} of the ${records} records are invalid` }];
+/** The findings that count against a masked dataset. Among many invalid records, the valid ones may be shifted too. */
+function doubtsOfPlace(found: Finding[], plan: Plan, { counts, nulled, nulledSteering }: Sum): Finding[] {
+  const { dataset, texts } = plan;
+  if (!isMasked(dataset)) return [];
+  const { rejected, records } = counts;
+  // A delimited row with the wrong number of fields has them made null, and moves no other row.
+  const malformed = layoutFrom(dataset, texts).delimiters
+    ? [...nulledSteering].reduce((sum, path) => sum + (nulled.get(path) ?? 0), 0)
+    : 0;
+  const isOfMalformed = ({ code, records = malformed }: Finding): boolean =>
+    code === 'nulled' && malformed > 0 && records <= malformed;
+  // Sensing's doubts were judged with the plan.
+  const doubts = found.filter((finding) => !plan.warnings.includes(finding) && !isOfMalformed(finding));
+  if (areFew(rejected, records)) return doubts;
+  return [...doubts, { code: 'misfit', cause: `${rejected} of the ${records} records are invalid` }];
 }
 
 export function failedDataset(name: string, error: unknown): DatasetManifest {

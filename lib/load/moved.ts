@@ -1,10 +1,16 @@
 // A mask follows the layout. Where fields may have moved, a masked value may lie in a column that has no mask.
+import { framedRecords } from '../detect/sense/frames.js';
+import { Trial } from '../engine/batch/trial.js';
+import { rulesOf } from '../engine/plan/rules-of.js';
+import type { Sample } from '../input/sample.js';
 import type { ProblemCode } from '../model/codes.js';
 import type { Finding } from '../model/finding.js';
+import { type Layout, maxLength } from '../model/layout.js';
 import type { Problem } from '../model/problem.js';
 import type { Options } from '../options/options.js';
 import { isAccepted, isNote } from './findings.js';
 import { isMasked, maskedProblem } from './masks.js';
+import type { Settlement } from './settle.js';
 
 /** These say nothing of where a field lies. Any other code does, so that a new one refuses until it is listed here. */
 const IN_PLACE: readonly ProblemCode[] = ['empty', 'blank-records', 'cut-line', 'codepage', 'views', 'unused-mask'];
@@ -35,4 +41,25 @@ export function movedFieldsProblem(doubts: Finding[], dataset: Options): Problem
     },
     dataset,
   );
+}
+
+/** The same from sensing, before anything is written. */
+export function sensedMoveProblem(
+  { dataset, warnings, misfit }: Settlement,
+  sample: Sample,
+  layout: Layout,
+): Problem | undefined {
+  if (!isMasked(dataset)) return undefined;
+  const doubts = warnings.filter(({ code }) => code !== 'length' || !rejectsLongRecords(sample, dataset, layout));
+  // Where no invalid record is allowed, the first one fails the load and says more.
+  const goesOn = dataset.maxRejects > 0 || dataset.onInvalid === 'null';
+  return movedFieldsProblem(misfit && goesOn ? [...doubts, misfit] : doubts, dataset);
+}
+
+/** Whether some sampled records are longer than the layout, and none of them would become a row. */
+function rejectsLongRecords(sample: Sample, dataset: Options, layout: Layout): boolean {
+  if (dataset.onInvalid === 'null') return false;
+  const length = maxLength(layout);
+  const long = framedRecords(sample, dataset, layout).filter((record) => record.length > length);
+  return long.length > 0 && new Trial(rulesOf(dataset, layout)).read(long).every(({ fault }) => fault);
 }

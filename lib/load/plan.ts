@@ -11,7 +11,7 @@ import type { Options } from '../options/options.js';
 import { literalNotes } from './literals.js';
 import { maskedError, maskedProblem } from './masks.js';
 import type { Plan } from './model.js';
-import { movedFieldsProblem } from './moved.js';
+import { sensedMoveProblem } from './moved.js';
 import { settle } from './settle.js';
 import { planTrailer } from './trailer.js';
 
@@ -32,7 +32,8 @@ async function makePlan(given: Options, store: Store, wantedChunkSize: number): 
   const { layout, texts } = await loadLayout(given, store);
   if (given.trailerCopybook)
     Object.assign(texts, (await loadLayout({ ...given, copybook: given.trailerCopybook }, store)).texts);
-  const { dataset, warnings, misfit } = settle(given, layout, sample);
+  const settlement = settle(given, layout, sample);
+  const { dataset, warnings, misfit } = settlement;
   const compiled = compile(dataset, layout);
 
   const container = CONTAINERS[dataset.compression];
@@ -50,9 +51,7 @@ async function makePlan(given: Options, store: Store, wantedChunkSize: number): 
     });
   }
 
-  // Where no invalid record is allowed, the first one fails the load and says more.
-  const goesOn = dataset.maxRejects > 0 || dataset.onInvalid === 'null';
-  const moved = movedFieldsProblem(misfit && goesOn ? [...warnings, misfit] : warnings, dataset);
+  const moved = sensedMoveProblem(settlement, sample, layout);
   if (moved) throw new IronlakeError(moved);
 
   // Cobrix's segment ids count from the start of the file.
