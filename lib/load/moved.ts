@@ -45,15 +45,13 @@ export function movedFieldsProblem(doubts: Finding[], dataset: Options): Problem
 
 /** The same from sensing, before anything is written. */
 export function sensedMoveProblem(
-  { dataset, warnings, misfit }: Settlement,
+  { dataset, warnings }: Settlement,
   sample: Sample,
   layout: Layout,
 ): Problem | undefined {
   if (!isMasked(dataset)) return undefined;
   const doubts = warnings.filter(({ code }) => code !== 'length' || !rejectsLongRecords(sample, dataset, layout));
-  // Where no invalid record is allowed, the first one fails the load and says more.
-  const goesOn = dataset.maxRejects > 0 || dataset.onInvalid === 'null';
-  return movedFieldsProblem(misfit && goesOn ? [...doubts, misfit] : doubts, dataset);
+  return movedFieldsProblem(doubts, dataset);
 }
 
 /** Whether some sampled records are longer than the layout, and none of them would become a row. */
