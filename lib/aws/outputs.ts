@@ -5,10 +5,12 @@ import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { GetObjectCommand, S3Client } from '@aws-sdk/client-s3';
 import { LAKE } from '../cloud-contract.js';
-import { MANIFEST_FILE, type Manifest } from '../load/model.js';
+import { MANIFEST_FILE } from '../load/model.js';
 import type { Output } from '../load/output.js';
-import { IronlakeError, printable } from '../model/problem.js';
+import { IronlakeError, missingFile, printable } from '../model/problem.js';
 import type { Store } from '../model/store.js';
+import { datasetsIn } from '../tools/verify/manifest.js';
+import { unlistedFolders } from '../tools/verify/unlisted.js';
 import { findDeployment, refused } from './deployment.js';
 import { loadKeys } from './keys.js';
 import { type Ledger, shownFor } from './ledger.js';
@@ -35,7 +37,21 @@ export async function lakeOutputs(
     });
   const outputs: Output[] = [];
   for (const folder of folders) {
-    for (const dataset of (await lake.getJson<Manifest>(folder + MANIFEST_FILE)).datasets) {
+    const where = lake.url(folder + MANIFEST_FILE);
+    const text = await lake.get(folder + MANIFEST_FILE);
+    if (!text) throw missingFile(where, 'manifest');
+    const datasets = datasetsIn(new TextDecoder().decode(text), where);
+    if (datasets.length === 0)
+      throw new IronlakeError({
+        code: 'manifest',
+        where,
+        cause: 'it lists no dataset',
+        remedy: 'Load the file again.',
+      });
+    const filesUnder = async (under: string): Promise<string[]> =>
+      (await keysUnder(lake, folder + under)).map((key) => key.slice(folder.length));
+    const unlisted = async (): Promise<string[]> => unlistedFolders(await filesUnder(''), datasets);
+    for (const dataset of datasets) {
       const { source } = dataset;
       // The version that was loaded, which a versioned bucket still has after a later upload.
       const pinned: Store = {
@@ -47,9 +63,13 @@ export async function lakeOutputs(
           create: (key) => sources.create(key),
         },
       };
-      const list = async (under: string): Promise<string[]> =>
-        (await keysUnder(lake, `${folder}${under}/`)).map((key) => key.slice(folder.length));
-      outputs.push({ dataset, source: pinned, list, fetch: (part) => download(client, bucket, folder + part) });
+      outputs.push({
+        dataset,
+        source: pinned,
+        list: (under) => filesUnder(`${under}/`),
+        unlisted: dataset === datasets[0] ? unlisted : undefined,
+        fetch: (part) => download(client, bucket, folder + part),
+      });
     }
   }
   return outputs;

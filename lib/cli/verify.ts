@@ -1,4 +1,6 @@
+import { availableParallelism } from 'node:os';
 import { DEFAULT_STACK } from '../cloud-contract.js';
+import { summarise } from '../load/findings.js';
 import { localOutputs } from '../tools/query/output.js';
 import { verifyOutputs } from '../tools/verify/index.js';
 import { describeDifference, type Verified } from '../tools/verify/model.js';
@@ -9,13 +11,18 @@ const SHOWN = 20;
 /** `ironlake verify`: proves an output against its sources. */
 export async function verify(
   where: string,
-  { json, landing, stack = DEFAULT_STACK }: { json?: boolean; landing?: string; stack?: string },
+  {
+    json,
+    landing,
+    stack = DEFAULT_STACK,
+    threads = availableParallelism(),
+  }: { json?: boolean; landing?: string; stack?: string; threads?: number },
 ): Promise<number> {
   const outputs = where.startsWith('s3://')
     ? await (await import('../aws/outputs.js')).lakeOutputs(where, { landing, stack })
     : localOutputs(where);
   const bar = new ProgressBar();
-  const datasets = await verifyOutputs(outputs, (done, total) => bar.update(done, total));
+  const datasets = await verifyOutputs(outputs, (done, total) => bar.update(done, total), { threads });
   bar.clear();
   for (const { name, error, notes, differences, differenceCount } of datasets) {
     for (const note of notes) complain('warning', `${name}: ${note}`);
@@ -28,9 +35,11 @@ export async function verify(
   return datasets.every(({ status }) => status === 'verified') ? 0 : 1;
 }
 
+const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
+const counted = (n: number, one: string, many: string): string => `${count(n)} ${n === 1 ? one : many}`;
+
 function summary(datasets: Verified[]): string {
-  const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
-  const rows = datasets.map(({ name, status, records, bytes, differenceCount }) => {
+  const rows = datasets.map(({ name, status, records, bytes, notCarried, differenceCount }) => {
     const { equal, equalInValue, different, framing, ...left } = bytes;
     return [
       name,
@@ -41,6 +50,7 @@ function summary(datasets: Verified[]): string {
         equal,
         equalInValue,
         sum(Object.values(left)),
+        notCarried,
         framing,
         differenceCount,
       ].map(count),
@@ -53,14 +63,27 @@ function summary(datasets: Verified[]): string {
     'bytes',
     'equal',
     'equal in value',
-    'not carried',
+    'not in rows',
+    'data not carried',
     'framing',
     'differences',
   ];
-  const totals = sum(datasets.map((dataset) => Object.keys(dataset.totals).length));
-  const checks = sum(datasets.map((dataset) => dataset.checks.length));
-  const verdict = datasets.every(({ status }) => status === 'verified')
-    ? `Every byte is accounted for. ${count(totals)} control totals agree${checks > 0 ? `, and ${checks} keys and references hold` : ''}.`
-    : 'The output is not proved.';
-  return `${table([head, ...rows], [2, 3, 4, 5, 6, 7, 8])}\n${verdict}\n`;
+  const findings = datasets.flatMap(({ name, findings }) => summarise(findings).map((text) => `${name}: ${text}\n`));
+  return `${table([head, ...rows], [2, 3, 4, 5, 6, 7, 8, 9])}\n${findings.join('')}${verdict(datasets)}\n`;
+}
+
+function verdict(datasets: Verified[]): string {
+  if (datasets.some(({ status }) => status !== 'verified')) return 'The output is not proved.';
+  const all = (figure: (dataset: Verified) => number): number => sum(datasets.map(figure));
+  const totals = all(({ totals }) => Object.keys(totals).length);
+  const checks = all(({ checks }) => checks.length);
+  const lost = all(({ notCarried }) => notCarried);
+  const open = all(({ findings }) => findings.length);
+  const doubts = [
+    lost > 0 && `${counted(lost, 'byte with data in it was', 'bytes with data in them were')} not carried`,
+    open > 0 && `${counted(open, 'finding is', 'findings are')} open`,
+  ].filter(Boolean);
+  const bytes =
+    doubts.length > 0 ? `The rows agree with the source, but ${doubts.join(', and ')}` : 'Every byte is accounted for';
+  return `${bytes}. ${count(totals)} control totals agree${checks > 0 ? `, and ${checks} keys and references hold` : ''}.`;
 }

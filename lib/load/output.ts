@@ -7,6 +7,8 @@ export interface Output {
   source: Store;
   /** The files in a folder, in name order. */
   list(folder: string): Promise<string[]>;
+  /** The folders beside the manifest that hold parts and that it does not list. One of its outputs has this. */
+  unlisted?(): Promise<string[]>;
   /** A file's place on this machine, until it is released. */
   fetch(path: string): Promise<{ file: string; release(): void }>;
 }

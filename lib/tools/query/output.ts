@@ -1,22 +1,30 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { join, relative, resolve } from 'node:path';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { join, posix, relative, resolve } from 'node:path';
 import { type DatasetManifest, MANIFEST_FILE } from '../../load/model.js';
 import type { Output } from '../../load/output.js';
-import { FileStore } from '../../local/file-store.js';
-import { readManifest } from '../../local/out-folder.js';
+import { explained, FileStore } from '../../local/file-store.js';
+import { ICEBERG_FOLDER } from '../../local/spark-tools.js';
 import { IronlakeError } from '../../model/problem.js';
 import { mapPaths } from '../../options/options.js';
+import { datasetsIn } from '../verify/manifest.js';
+import { unlistedFolders } from '../verify/unlisted.js';
 
 /** Each dataset of an output folder. */
 export function localOutputs(folder: string): Output[] {
-  if (!existsSync(join(folder, MANIFEST_FILE)))
+  const manifest = join(folder, MANIFEST_FILE);
+  if (!existsSync(manifest))
     throw new IronlakeError({
       code: 'missing-file',
       where: folder,
       cause: `there is no ${MANIFEST_FILE} here`,
       remedy: 'Give the folder that `ironlake convert --out` wrote.',
     });
-  return readManifest(folder).datasets.map((dataset) => ({
+  const datasets = datasetsIn(
+    explained(manifest, () => readFileSync(manifest, 'utf8')),
+    manifest,
+  );
+  const unlisted = async (): Promise<string[]> => unlistedFolders(filesBeside(folder), datasets);
+  return datasets.map((dataset, i) => ({
     dataset: relocated(dataset, folder),
     source: new FileStore('.'),
     async list(under) {
@@ -27,8 +35,22 @@ export function localOutputs(folder: string): Output[] {
         .sort()
         .map((name) => `${under}/${name}`);
     },
+    unlisted: i === 0 ? unlisted : undefined,
     fetch: async (path) => ({ file: resolve(folder, path), release() {} }),
   }));
+}
+
+/** What lies where a table's or the rejects' parts would. */
+function filesBeside(folder: string): string[] {
+  const within = (under: string): string[] => {
+    try {
+      return readdirSync(join(folder, under)).map((name) => posix.join(under, name));
+    } catch {
+      // It is a file, or no reader could list it either.
+      return [];
+    }
+  };
+  return [...within('.').filter((name) => name !== ICEBERG_FOLDER), ...within('_rejects')].flatMap(within);
 }
 
 /** If the output folder was moved together with its sources, they are found by their path relative to it. */

@@ -1,45 +1,68 @@
+import { MANIFEST_FILE } from '../../load/model.js';
 import type { Output } from '../../load/output.js';
-import { IronlakeError } from '../../model/problem.js';
-import { Duck } from '../query/duck.js';
-import { verifyDataset } from './dataset.js';
+import { IronlakeError, printable } from '../../model/problem.js';
+import { conceal, errorText } from './conceal.js';
+import { type Context, verifyDataset } from './dataset.js';
+import { checkingParts } from './entries.js';
+import { checkFigures } from './figures.js';
 import { Keys } from './keys.js';
-import { newResult, type Verified } from './model.js';
-
-/** Past this, DuckDB spills to disk. */
-const MEMORY = '1GB';
+import { differ, newResult, type Verified } from './model.js';
 
 /** Proves each output against its source. One that cannot be read does not stop the others. */
-export function verifyOutputs(
+export async function verifyOutputs(
   outputs: Output[],
   onProgress?: (done: number, total: number) => void,
+  { threads }: { threads?: number } = {},
 ): Promise<Verified[]> {
-  const total = outputs.reduce((sum, { dataset }) => sum + (dataset.source?.size ?? 0), 0);
+  if (outputs.length === 0)
+    throw new IronlakeError({
+      code: 'manifest',
+      where: MANIFEST_FILE,
+      cause: 'it lists no dataset, so there is nothing to check',
+      remedy: 'Convert again.',
+    });
+  const datasets = outputs.map(({ dataset }) => dataset);
+  const total = datasets.reduce((sum, { source }) => sum + (source?.size ?? 0), 0);
   let done = 0;
   const progress = (bytes: number): void => {
     done += bytes;
     onProgress?.(done, total);
   };
-  return Duck.use(
-    async (duck) => {
-      const keys = new Keys(
-        duck,
-        outputs.map(({ dataset }) => dataset),
-      );
-      const results: Verified[] = [];
-      for (const output of outputs) {
-        const result = newResult(output.dataset.name);
-        results.push(result);
-        try {
-          await verifyDataset(output, result, { duck, keys, progress, maskKey: process.env.IRONLAKE_MASK_KEY });
-        } catch (error) {
-          if (!(error instanceof IronlakeError)) throw error;
-          Object.assign(result, { status: 'not verified', error: error.message });
-        }
-      }
-      // A dataset that is loaded in parts has one result for each, and one set of keys.
-      for (const result of new Map(results.map((one) => [one.name, one])).values()) await keys.check(result);
-      return results;
-    },
-    { memory_limit: MEMORY },
-  );
+  const proofs = outputs.map((output) => ({ output, result: newResult(output.dataset.name) }));
+  const keys = new Keys(datasets);
+  await keys.use(async () => {
+    const context = { keys, progress, threads, maskKey: process.env.IRONLAKE_MASK_KEY } as Context;
+    for (const proof of proofs) await attempt(proof, () => prove(proof, context));
+    const unread = new Set(proofs.flatMap(({ result }) => (result.error ? result.name : [])));
+    // A dataset that is loaded in parts has one result for each, and one set of keys.
+    for (const proof of new Map(proofs.map((one) => [one.result.name, one])).values())
+      await attempt(proof, () => keys.check(proof.result, unread));
+  });
+  for (const { output, result } of proofs) conceal(result, output.dataset);
+  return proofs.map(({ result }) => result);
+}
+
+interface Proof {
+  output: Output;
+  result: Verified;
+}
+
+/** A damaged part can make a reader throw anything, and that too is only a failure to prove. */
+async function attempt({ output, result }: Proof, work: () => Promise<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    Object.assign(result, { status: 'not verified', error: errorText(error, output.dataset) });
+  }
+}
+
+async function prove({ output, result }: Proof, context: Context): Promise<void> {
+  for (const folder of (await output.unlisted?.()) ?? [])
+    differ(result, { message: `the folder ${printable(folder)} beside it holds parts, and is not in the manifest` });
+  const { status, code = 'other', error } = output.dataset;
+  if (status !== 'ok') throw new IronlakeError({ code, cause: `its conversion failed: ${error}` });
+  const { nulled, findings } = await verifyDataset(checkingParts(output, result), result, context);
+  if (nulled && findings) await checkFigures(output, result, { nulled, findings });
+  else if (result.status === 'verified')
+    differ(result, { message: "the manifest's figures could not be worked out again" });
 }

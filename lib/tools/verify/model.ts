@@ -1,3 +1,5 @@
+import type { ReportedFinding } from '../../model/finding.js';
+
 /** What became of a source byte. Where views overlap, the later of these wins. */
 export const FATES = [
   'filler',
@@ -29,9 +31,11 @@ export const FATE_WORDS: Record<Fate, string> = {
 export interface Difference {
   record?: number;
   field?: string;
-  /** Both values, where there are two. */
+  /** Both values, where there are two. They go nowhere else, so that a masked dataset can leave them out. */
   source?: string | null;
   output?: string | null;
+  /** For a figure: what the manifest says, where `output` is what was worked out. */
+  manifest?: string | null;
   message: string;
 }
 
@@ -50,6 +54,8 @@ export interface Verified {
   /** The keys and references that were checked. */
   checks: string[];
   notes: string[];
+  /** The load's open findings, with the census's as they are counted now. */
+  findings: ReportedFinding[];
   differenceCount: number;
   /** The first of them. */
   differences: Difference[];
@@ -68,6 +74,7 @@ export function newResult(name: string): Verified {
     totals: {},
     checks: [],
     notes: [],
+    findings: [],
     differenceCount: 0,
     differences: [],
   };
@@ -78,11 +85,19 @@ export function differ(result: Verified, difference: Difference): void {
   if (result.differenceCount++ < KEPT) result.differences.push(difference);
 }
 
-export function describeDifference({ record, field, source, output, message }: Difference): string {
+/** Holds a figure of the manifest to the one that was worked out again. */
+export function agree(result: Verified, what: string, found: unknown, stated: unknown): void {
+  if (found === stated) return;
+  const text = (figure: unknown): string | null => (figure === undefined ? null : String(figure));
+  differ(result, { message: `${what} is not as the manifest says`, output: text(found), manifest: text(stated) });
+}
+
+export function describeDifference({ record, field, source, output, manifest, message }: Difference): string {
   const shown = (value: string | null): string => (value === null ? 'null' : JSON.stringify(value.slice(0, 200)));
   const values = [
     source !== undefined && `the source has ${shown(source)}`,
-    output !== undefined && `the output has ${shown(output)}`,
+    output !== undefined && `${manifest === undefined ? 'the output has' : 'it is'} ${shown(output)}`,
+    manifest !== undefined && `the manifest has ${shown(manifest)}`,
   ];
   return [
     [record !== undefined && `record ${record}`, field].filter(Boolean).join(', '),

@@ -159,3 +159,12 @@ it('finds sources that were moved with their output, and holds a copy to its own
   renameSync(first, join(second, 'moved'));
   expect((await ironlakeHere(['verify', join(second, 'moved/out')])).stdout).toContain('Every byte is accounted for');
 });
+
+it('repeats the open findings in its verdict, and still succeeds', async () => {
+  const copybook = cobol('01 R.', '05 A PIC X.', '05 FILLER PIC XX.');
+  const { out } = await convertBytes(copybook, 'c1c440 c2c500 c3c6c7', { recordFormat: 'F', codepage: '037' });
+  const { status, stdout } = await ironlakeHere(['verify', out]);
+  expect([status, stdout]).toEqual([0, expect.stringContaining('FILLER at bytes 1-2 holds data that varies')]);
+  expect(stdout).toContain('but 4 bytes with data in them were not carried, and 1 finding is open.');
+  expect(stdout).not.toContain('Every byte');
+});
