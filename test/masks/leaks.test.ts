@@ -1,4 +1,4 @@
-// docs/masking.md gives the rate for IRONLAKE_SEEDS=120.
+// docs/masking.md gives these rates, which IRONLAKE_SEEDS=72 prints.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parquetReadObjects } from 'hyparquet';

@@ -2,18 +2,13 @@
 
 export const SECRET_DIGITS = 16;
 /** Chance gives no piece this long among the other digits of an output. */
-export const PIECE_DIGITS = 10;
+const PIECE_DIGITS = 10;
 
-const LONG_DIGITS = new RegExp(`\\d{${PIECE_DIGITS},}`, 'g');
 const piecesOf = (digits) =>
   Array.from({ length: digits.length - PIECE_DIGITS + 1 }, (_, at) => digits.slice(at, at + PIECE_DIGITS));
 
-/** Bytes as text, as EBCDIC digits, and as packed ones. */
-const readingsOf = (bytes) => [
-  bytes.toString('latin1'),
-  Buffer.from(bytes.map((byte) => (byte >= 0xf0 && byte <= 0xf9 ? byte - 0xc0 : 0x20))).toString('latin1'),
-  bytes.toString('hex'),
-];
+/** In the hex of some bytes: a piece as packed digits, as ASCII and as EBCDIC. */
+const spellingsOf = (piece) => ['$&', '3$&', 'f$&'].map((digit) => [piece.replace(/./g, digit), piece]);
 
 /** What the text's runs of hex and base64 stand for, from every start. */
 function decodingsOf(text) {
@@ -26,13 +21,11 @@ function decodingsOf(text) {
 
 /** Makes a function that gives the first piece of any secret in some bytes or text. */
 export function finderOf(secrets) {
-  const pieces = new Set(secrets.flatMap(piecesOf));
+  const pieces = new Map(secrets.flatMap(piecesOf).flatMap(spellingsOf));
+  const anyPiece = new RegExp([...pieces.keys()].join('|'));
   return (content) => {
     const bytes = Buffer.from(content);
-    return [bytes, ...decodingsOf(bytes.toString('latin1'))]
-      .flatMap(readingsOf)
-      .flatMap((reading) => reading.match(LONG_DIGITS) ?? [])
-      .flatMap(piecesOf)
-      .find((piece) => pieces.has(piece));
+    const all = Buffer.concat([bytes, ...decodingsOf(bytes.toString('latin1'))]);
+    return pieces.get(anyPiece.exec(all.toString('hex'))?.[0]);
   };
 }
