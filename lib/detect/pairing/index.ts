@@ -3,11 +3,12 @@ import { type Layout, maxLength, walk } from '../../model/layout.js';
 import { nameOf, type Problem } from '../../model/problem.js';
 import { datasetSchema, type Options } from '../../options/options.js';
 import { findDamage } from '../diagnose/damage.js';
-import { survey } from '../sense/survey.js';
+import { inspectSample } from '../diagnose/inspection.js';
 import { judgePair } from './judge.js';
-import { affinity } from './names.js';
+import { affinity, namedAfter } from './names.js';
 import { checkedBytes } from './rating.js';
 import { findSensitive, type MaskAdvice } from './sensitive.js';
+import { shortlists } from './shortlist.js';
 import { type PairedFile, REFUSAL_WEIGHT, type Refusal, screen, tryPair } from './trial.js';
 
 export interface Copybook {
@@ -56,6 +57,13 @@ const ROUNDING = 1e-6;
 export function matchesFor(sample: Sample, copybooks: Copybook[]): Match[] | Problem {
   if (sample.head.length === 0) return emptyMatches(sample, copybooks);
   const given = datasetSchema.parse({ name: 'data', data: sample.file });
+  const [likeliest = [], more] = shortlists(sample, given, copybooks);
+  const found = matchesAmong(sample, given, likeliest);
+  const convincing = Array.isArray(found) && found[0]?.doubts.length === 0;
+  return more && !convincing ? matchesAmong(sample, given, more) : found;
+}
+
+function matchesAmong(sample: Sample, given: Options, copybooks: Copybook[]): Match[] | Problem {
   const near = new Map(copybooks.map((copybook) => [copybook, affinity(sample.file, copybook)]));
   const attempt = (copybook: Copybook): PairTrial => ({
     copybook,
@@ -130,7 +138,7 @@ function fitting(tried: PairTrial[]): (PairedFile & { copybook: Copybook })[] {
 
 /** Those that may have left out the filler that ends the file's records. */
 function shorterCopybooks(sample: Sample, given: Options, copybooks: Copybook[]): Copybook[] {
-  const { recordFormat, recordLength = 0 } = survey(sample, given).framing ?? {};
+  const { recordFormat, recordLength = 0 } = inspectSample(sample, given).dataset;
   if (recordFormat !== 'F') return [];
   const stated = { recordFormat, recordLength };
   return copybooks.filter(
@@ -141,7 +149,7 @@ function shorterCopybooks(sample: Sample, given: Options, copybooks: Copybook[])
 
 function emptyMatches(sample: Sample, copybooks: Copybook[]): Match[] | Problem {
   const doubts: Problem[] = [{ code: 'empty', cause: 'The file is empty, so only its name speaks for this copybook' }];
-  const named = copybooks.filter((copybook) => affinity(sample.file, copybook) === 1);
+  const named = copybooks.filter(namedAfter(sample.file));
   const matches = named.map((copybook) => {
     const judgement = judgePair(sample, optionsOf(sample.file, copybook), copybook.layout);
     return { copybook, judgement, rating: 0, affinity: 1, doubts, masks: [] };
@@ -166,27 +174,40 @@ export function assign(matches: Map<string, Match[]>): Pair[] {
     all.filter(({ rating }) => rating > (all[0] as Match).rating - TIE),
   );
   const chosen = equals.map((all) => all[0] as Match);
-  const worth = (): number =>
-    chosen.reduce(
-      (sum, match) => sum + match.rating + NAME_WEIGHT * match.affinity - (match.copybook.copied ? MEMBER_PENALTY : 0),
-      0,
-    ) +
-    USED_COPYBOOK_BONUS * new Set(chosen.map(({ copybook }) => copybook)).size;
+  const holders = new Map<Copybook, Set<number>>();
+  const holdersOf = ({ copybook }: Match): Set<number> => {
+    if (!holders.has(copybook)) holders.set(copybook, new Set());
+    return holders.get(copybook) as Set<number>;
+  };
+  for (const [file, match] of chosen.entries()) holdersOf(match).add(file);
+  const worth = (match: Match): number =>
+    match.rating + NAME_WEIGHT * match.affinity - (match.copybook.copied ? MEMBER_PENALTY : 0);
+
+  /** Gives a file a match, and says what the total gains. */
+  const move = (file: number, match: Match): number => {
+    const own = chosen[file] as Match;
+    holdersOf(own).delete(file);
+    const newlyUsed = Number(holdersOf(match).size === 0) - Number(holdersOf(own).size === 0);
+    holdersOf(match).add(file);
+    chosen[file] = match;
+    return worth(match) - worth(own) + USED_COPYBOOK_BONUS * newlyUsed;
+  };
 
   /** Gives a file another copybook if that raises the total, perhaps moving the file that held it to another. */
   const improve = (file: number, match: Match): boolean => {
-    const [before, own] = [worth(), chosen[file] as Match];
-    chosen[file] = match;
-    if (worth() > before + ROUNDING) return true;
-    for (const [other, held] of chosen.entries()) {
-      if (other === file || held.copybook !== match.copybook) continue;
+    const own = chosen[file] as Match;
+    const others = [...holdersOf(match)].sort((a, b) => a - b);
+    const gain = move(file, match);
+    if (gain > ROUNDING) return true;
+    for (const other of others) {
+      const held = chosen[other] as Match;
       for (const next of equals[other] as Match[]) {
-        chosen[other] = next;
-        if (next !== held && worth() > before + ROUNDING) return true;
+        if (next === held) continue;
+        if (gain + move(other, next) > ROUNDING) return true;
+        move(other, held);
       }
-      chosen[other] = held;
     }
-    chosen[file] = own;
+    move(file, own);
     return false;
   };
   for (let improved = true; improved; ) {
@@ -198,7 +219,8 @@ export function assign(matches: Map<string, Match[]>): Pair[] {
 
   return [...matches].map(([data, all], i) => {
     const match = chosen[i] as Match;
-    const rivals = all.filter(({ copybook }) => shapeOf(copybook) !== shapeOf(match.copybook));
+    const shape = shapeOf(match.copybook);
+    const rivals = all.filter(({ copybook }) => shapeOf(copybook) !== shape);
     const names = (some: Match[]): string => some.map(({ copybook }) => copybook.file).join(', ');
     const tied = rivals.filter((rival) => equals[i]?.includes(rival));
     const worse = rivals.filter((rival) => !tied.includes(rival));

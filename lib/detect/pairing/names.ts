@@ -21,8 +21,8 @@ const MAX_STEM_LENGTH = 120;
 /** From 0 to 1: how far a data file's name recalls a copybook's, its records' or its fields'. */
 export function affinity(data: string, { file, layout }: { file: string; layout: Layout }): number {
   const words = meaningful(nameFromFile(data));
-  const member = nameFromFile(file.replace(/(?<=[^/])\.[^./]*$/, ''));
-  if (`_${nameFromFile(data)}_`.includes(`_${member}_`)) return 1;
+  const member = memberName(file);
+  if (namedAfter(data)({ file })) return 1;
   const recalled = (names: string[]): number => {
     const found = names.filter((name) =>
       words.some((word) => abbreviates(word, name) || (name.length >= MIN_EMBEDDED_LETTERS && word.includes(name))),
@@ -40,6 +40,20 @@ export function affinity(data: string, { file, layout }: { file: string; layout:
       FIELD_WEIGHT * recalled(fields),
     )
   );
+}
+
+const memberName = (file: string): string => nameFromFile(file.replace(/(?<=[^/])\.[^./]*$/, ''));
+
+const members = new WeakMap<{ file: string }, string>();
+
+/** Tests whether a data file's name holds a copybook's whole name. */
+export function namedAfter(data: string): (copybook: { file: string }) => boolean {
+  const name = `_${nameFromFile(data)}_`;
+  return (copybook) => {
+    const member = members.get(copybook) ?? `_${memberName(copybook.file)}_`;
+    members.set(copybook, member);
+    return name.includes(member);
+  };
 }
 
 /** A name for each file's dataset, without the qualifiers that the files share, and no two alike. */

@@ -63,6 +63,7 @@ const SLACK = 48;
 const WASM_PAGE = 65536;
 /** Addresses must stay positive as 32-bit integers. */
 const MAX_BYTES = 2000 * 1024 * 1024;
+const LEAST_SPARE_BYTES = 512 * 1024;
 
 let compiled: WebAssembly.Module | undefined;
 
@@ -116,8 +117,10 @@ export class Arena {
     }
     const missing = this.#top + SLACK - this.bytes.length;
     if (missing > 0) {
-      // Growing in large steps, since each one makes the runtime look for garbage.
-      this.kernels.memory.grow(Math.ceil(missing / WASM_PAGE) + 128);
+      // The runtime counts the whole memory anew at each step, and collects garbage when the count is high. So a small
+      // arena, as sensing makes by the dozen, stays small, and a large one takes few steps.
+      const spare = Math.min(Math.max(LEAST_SPARE_BYTES, this.#top), MAX_BYTES - this.#top);
+      this.kernels.memory.grow(Math.ceil((missing + spare) / WASM_PAGE));
       this.bytes = Buffer.from(this.kernels.memory.buffer);
       this.words = new Int32Array(this.kernels.memory.buffer);
       this.doubles = new Float64Array(this.kernels.memory.buffer);
