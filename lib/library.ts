@@ -74,7 +74,8 @@ export async function convert({
 }: DatasetOptions & { out: string; threads?: number; maskKey?: string }): Promise<
   DatasetManifest & { findings: ReportedFinding[] }
 > {
-  const [result] = (await convertDatasets([datasetOf(options)], { out, threads, maskKey })).datasets as [
+  const onWait = (message: string): void => process.emitWarning(message, 'IronlakeWarning');
+  const [result] = (await convertDatasets([datasetOf(options)], { out, threads, maskKey, onWait })).datasets as [
     DatasetManifest,
   ];
   throwIfFailed(result);

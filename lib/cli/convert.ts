@@ -2,7 +2,7 @@ import { join, resolve } from 'node:path';
 import { type DatasetManifest, MANIFEST_FILE } from '../load/model.js';
 import { convertDatasets } from '../local/convert.js';
 import { openFindings } from '../model/finding.js';
-import { UsageError } from '../model/problem.js';
+import { printable, UsageError } from '../model/problem.js';
 import { LAYOUT_KEYS, mapPaths, nameFromFile, type Options } from '../options/options.js';
 import { overlay } from '../options/overlay.js';
 import { flagOf } from '../options/table.js';
@@ -23,6 +23,12 @@ export async function convert(
   const manifest = await convertDatasets(datasets, {
     out,
     threads,
+    inputs: [input],
+    onWait: (message) => complain('warning', message),
+    onReportRemoved(file) {
+      bar.clear();
+      process.stdout.write(`Removed ${printable(file)}, which described the folder as it was\n`);
+    },
     onProgress: (done, total) => bar.update(done, total),
     onDataset(dataset) {
       bar.clear();

@@ -5,6 +5,7 @@ import { datasetNames } from '../detect/pairing/names.js';
 import { takeSample } from '../input/take-sample.js';
 import { isNote } from '../load/findings.js';
 import { explained, FileStore } from '../local/file-store.js';
+import { Inputs } from '../local/inputs.js';
 import type { ReportedFinding } from '../model/finding.js';
 import { describe, IronlakeError, type Problem, printable } from '../model/problem.js';
 import type { Store } from '../model/store.js';
@@ -54,12 +55,14 @@ export async function init(folder: string, { force }: { force?: boolean }): Prom
       matches.delete(pair.data);
     } else assigned.push(entry);
   }
+  const used = new Set(assigned.map(({ copybook }) => copybook));
+  const firstFitted = new Map(
+    [...matches].reverse().flatMap(([file, all]) => all.map(({ copybook }) => [copybook, file] as const)),
+  );
   for (const copybook of copybooks) {
-    if (members.has(copybook.file) || assigned.some((pair) => pair.copybook === copybook)) continue;
-    const fitted = [...matches].find(([, all]) => all.some((match) => match.copybook === copybook));
-    const cause = fitted
-      ? `it fits ${fitted[0]}, which went to another copybook`
-      : 'no data file goes with this copybook';
+    if (members.has(copybook.file) || used.has(copybook)) continue;
+    const fitted = firstFitted.get(copybook);
+    const cause = fitted ? `it fits ${fitted}, which went to another copybook` : 'no data file goes with this copybook';
     leftOut.push({ file: copybook.file, reason: { code: 'missing-file', cause } });
   }
 
@@ -67,6 +70,8 @@ export async function init(folder: string, { force }: { force?: boolean }): Prom
   if (assigned.length === 0) throw nothingPaired(folder, data.length, copybooks.length);
   const names = datasetNames(assigned.map((pair) => pair.data));
   const pairs = new Map(assigned.map((pair, i) => [names[i] as string, pair]));
+  const read = [...assigned.map((pair) => pair.data), ...copybooks.map(({ file }) => file), ...members];
+  new Inputs().add(read.map((file) => join(folder, file))).protect(project);
   const writer = store.create(PROJECT_FILE);
   try {
     await writer.write(Buffer.from(projectText(pairs, leftOut)));

@@ -1,11 +1,15 @@
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { MANIFEST_FILE } from '../load/model.js';
 import { explained } from '../local/file-store.js';
 import { IronlakeError, UsageError } from '../model/problem.js';
 import { Duck } from '../tools/query/duck.js';
+import { localOutputs } from '../tools/query/output.js';
 import { asCell, asCsv, asJson } from '../tools/query/print.js';
 import { createViews, viewsOf } from '../tools/query/views.js';
 import { chartOf, MOST_POINTS } from '../tools/report/chart.js';
+import { checkTarget } from '../tools/report/target.js';
 import { complain, count, table } from './terminal.js';
 
 interface Flags {
@@ -28,6 +32,11 @@ export async function query(folder: string, sql: string, { format, chart, kind, 
       remedy: 'End its name in .svg or .html.',
     });
   const views = viewsOf(folder);
+  if (chart) {
+    // The SQL may read files of its own.
+    const named = [...sql.matchAll(/'((?:[^']|'')*)'/g)].map(([, text = '']) => text.replaceAll("''", "'"));
+    await checkTarget(chart, folder, existsSync(join(folder, MANIFEST_FILE)) ? localOutputs(folder) : [], named);
+  }
   const kept: (string | null)[][] = [];
   let [names, types, rows]: [string[], string[], number] = [[], [], 0];
   await Duck.use(async (duck) => {

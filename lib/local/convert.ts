@@ -8,6 +8,7 @@ import { linkScan, newChain, spanAt } from '../load/spans.js';
 import { IronlakeError } from '../model/problem.js';
 import type { Options } from '../options/options.js';
 import { FileStore } from './file-store.js';
+import { Inputs, pathsOf } from './inputs.js';
 import { OutFolder } from './out-folder.js';
 import { inParallel, openPool, type Pool } from './pool.js';
 
@@ -16,9 +17,15 @@ export interface RunOptions {
   threads?: number;
   /** The secret of `hash` masks; by default IRONLAKE_MASK_KEY. */
   maskKey?: string;
+  /** More files that the run must not replace, such as its project. */
+  inputs?: string[];
+  /** Called once if another run holds the folder. */
+  onWait?(message: string): void;
+  /** Called with each report that described the folder as it was. */
+  onReportRemoved?(file: string): void;
   /** Called as input bytes are done. */
   onProgress?(done: number, total: number): void;
-  /** Called as each dataset ends; those that fail the first checks end before any is converted. */
+  /** Called once a dataset is in the manifest; those that fail the first checks are there before any is converted. */
   onDataset?(dataset: DatasetManifest): void;
 }
 
@@ -26,68 +33,66 @@ export const CHUNK_SIZE = 64 * 1024 * 1024;
 /** Less input than this is done before worker threads would have started. */
 const THREADS_PAY_FROM = 32 * 1024 * 1024;
 
+/** A dataset that has ended, and is not yet in the manifest. */
+interface Ended {
+  result: DatasetManifest;
+  plan?: Plan;
+}
+
 /** Converts datasets into a folder. One that fails is recorded so, and does not stop the others. */
 export async function convertDatasets(datasets: Options[], options: RunOptions): Promise<Manifest> {
-  const out = new OutFolder(options.out);
+  const out = await OutFolder.open(options.out, options.onWait);
   const results = new Map<string, DatasetManifest>();
   const { maskKey = process.env.IRONLAKE_MASK_KEY } = options;
   const names = datasets.map(({ name }) => name);
-  const end = (result: DatasetManifest): void => {
-    out.record(result, names);
-    results.set(result.name, result);
-    options.onDataset?.(result);
-  };
-  const orFail = async (name: string, step: () => Promise<void>, plan?: Plan): Promise<void> => {
-    try {
-      await step();
-    } catch (error) {
-      if (plan) out.discard(plan);
-      end(
-        failedDataset(name, error instanceof IronlakeError ? error : `unexpected failure: ${(error as Error).stack}`),
-      );
+  const ended: Ended[] = [];
+  const publish = (): void => {
+    if (ended.length === 0) return;
+    for (const result of record(out, ended.splice(0), names, options)) {
+      results.set(result.name, result);
+      options.onDataset?.(result);
     }
   };
 
   try {
-    const plans: Plan[] = [];
-    for (const dataset of datasets) {
-      await orFail(dataset.name, async () => {
-        checkMaskKey(dataset, maskKey);
-        const plan = await planLoad(dataset, new FileStore('.'), { chunkSize: CHUNK_SIZE });
-        out.check(plan);
-        const rival = plans.find((other) =>
-          other.tables.some(({ name }) => plan.tables.some((table) => table.name === name)),
-        );
-        if (rival)
-          throw new IronlakeError({
-            code: 'option',
-            cause: `${rival.dataset.name} has a table of the same name`,
-            remedy: 'Rename one of the datasets.',
-          });
-        plans.push(plan);
-      });
-    }
+    const inputs = new Inputs().add([...(options.inputs ?? []), ...datasets.flatMap(pathsOf)]);
+    const { plans, failures } = await planAll(datasets, maskKey, out, inputs);
+    ended.push(...failures.map((result) => ({ result })));
+    publish();
 
     const total = plans.reduce((sum, plan) => sum + plan.source.size, 0);
     const cores = options.threads ?? (total < THREADS_PAY_FROM ? 1 : availableParallelism());
     const threads = Math.min(cores, Math.max(1, ...plans.map((plan) => plan.chunks)));
     const done = new BigInt64Array(new SharedArrayBuffer(8));
     const pool = await openPool(threads, () => options.onProgress?.(Number(Atomics.load(done, 0)), total));
+    const convert = async (planned: Plan): Promise<DatasetManifest> => {
+      const startedAt = new Date();
+      out.stage(planned);
+      const { plan, spans } = await findSpans(planned, pool, threads);
+      const task = { plan, folder: out.staging, done, maskKey };
+      const receipts = await inParallel(plan.chunks, threads, (chunk) =>
+        pool.convert({ ...task, span: spans[chunk] as Span }),
+      );
+      const result = await commit(plan, receipts, startedAt);
+      if (result.error) return result;
+      // Someone may have put a file there meanwhile.
+      out.check(plan, inputs);
+      return { ...result, folder: resolve(options.out) };
+    };
     try {
-      for (const planned of plans) {
-        const convert = async (): Promise<void> => {
-          const startedAt = new Date();
-          const { plan, spans } = await findSpans(planned, pool, threads);
-          const task = { plan, folder: out.staging, done, maskKey };
-          const receipts = await inParallel(plan.chunks, threads, (chunk) =>
-            pool.convert({ ...task, span: spans[chunk] as Span }),
-          );
-          const result = await commit(plan, receipts, startedAt);
-          if (result.error) out.discard(plan);
-          end(result.error ? result : { ...result, folder: resolve(options.out) });
-        };
-        await orFail(planned.dataset.name, convert, planned);
+      let unpublishedBytes = 0;
+      for (const plan of plans) {
+        // The manifest is written whole, so small datasets share a switch until they outweigh it.
+        unpublishedBytes += plan.source.size;
+        if (unpublishedBytes >= out.manifestBytes) {
+          publish();
+          unpublishedBytes = plan.source.size;
+        }
+        const result = await convert(plan).catch((error) => failure(plan.dataset.name, error));
+        if (result.error) out.discard(plan);
+        ended.push({ result, plan });
       }
+      publish();
     } finally {
       await pool.close();
     }
@@ -95,6 +100,69 @@ export async function convertDatasets(datasets: Options[], options: RunOptions):
   } finally {
     out.close();
   }
+}
+
+/** Plans each dataset, and adds the members that it copies to `inputs` before any folder is checked. */
+async function planAll(
+  datasets: Options[],
+  maskKey: string | undefined,
+  out: OutFolder,
+  inputs: Inputs,
+): Promise<{ plans: Plan[]; failures: DatasetManifest[] }> {
+  const planned: Plan[] = [];
+  const failures: DatasetManifest[] = [];
+  for (const dataset of datasets) {
+    try {
+      checkMaskKey(dataset, maskKey);
+      const plan = await planLoad(dataset, new FileStore('.'), { chunkSize: CHUNK_SIZE });
+      inputs.add(Object.keys(plan.texts));
+      planned.push(plan);
+    } catch (error) {
+      failures.push(failure(dataset.name, error));
+    }
+  }
+  out.checkOwnFiles(inputs);
+
+  const plans: Plan[] = [];
+  const owners = new Map<string, string>();
+  for (const plan of planned) {
+    try {
+      out.check(plan, inputs);
+      const tables = plan.tables.map(({ name }) => name.toLowerCase());
+      const rival = tables.map((table) => owners.get(table)).find(Boolean);
+      if (rival)
+        throw new IronlakeError({
+          code: 'option',
+          cause: `${rival} has a table of the same name`,
+          remedy: 'Rename one of the datasets.',
+        });
+      for (const table of tables) owners.set(table, plan.dataset.name);
+      plans.push(plan);
+    } catch (error) {
+      failures.push(failure(plan.dataset.name, error));
+    }
+  }
+  return { plans, failures };
+}
+
+/** Gives what was recorded. Datasets that cannot be published, as on a full disk, free their space and fail. */
+function record(out: OutFolder, ended: Ended[], names: string[], options: RunOptions): DatasetManifest[] {
+  let results = ended.map(({ result }) => result);
+  let reports: string[];
+  try {
+    reports = out.record(results, names);
+  } catch (error) {
+    if (out.unfinished) throw error;
+    for (const { plan } of ended) if (plan) out.discard(plan);
+    results = results.map((result) => (result.error ? result : failure(result.name, error)));
+    reports = out.record(results, names);
+  }
+  for (const file of reports) options.onReportRemoved?.(file);
+  return results;
+}
+
+function failure(name: string, error: unknown): DatasetManifest {
+  return failedDataset(name, error instanceof IronlakeError ? error : `unexpected failure: ${(error as Error).stack}`);
 }
 
 /** The span of each chunk, and the plan with its record count if that had to be found. */

@@ -15,6 +15,10 @@ import { dirname, resolve } from 'node:path';
 import { IronlakeError } from '../model/problem.js';
 import type { ObjectInfo, Reader, Store, Writer } from '../model/store.js';
 
+/** Timers must fire now and then in any case: one of them tells other runs that this one is alive. */
+const LONGEST_TURN_MS = 500;
+let turnedAt = performance.now();
+
 /**
  * Files under a folder; an absolute key stands for itself. Its calls block: each thread has one job, and the thread
  * pool's round trip costs more than the copy from the page cache.
@@ -48,7 +52,10 @@ export class FileStore implements Store {
     let at = start;
     return {
       async read(into) {
-        if (yields) await new Promise(setImmediate);
+        if (yields || performance.now() - turnedAt > LONGEST_TURN_MS) {
+          await new Promise(setImmediate);
+          turnedAt = performance.now();
+        }
         const count = explained(key, () => readSync(file, into, 0, Math.min(into.length, end - at), at));
         at += count;
         // Checked after the last read, which vouches for all before it.

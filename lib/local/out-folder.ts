@@ -1,162 +1,192 @@
 import {
+  accessSync,
+  constants,
   existsSync,
   mkdirSync,
-  mkdtempSync,
   readdirSync,
   readFileSync,
-  renameSync,
-  rmSync,
+  statSync,
   writeFileSync,
 } from 'node:fs';
-import { hostname } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { type DatasetManifest, MANIFEST_FILE, type Manifest, type Plan } from '../load/model.js';
 import { IronlakeError } from '../model/problem.js';
-import { FORMATS } from '../output/formats.js';
 import { explained } from './file-store.js';
+import type { Inputs } from './inputs.js';
+import { finishSwitch, isOvertaken, isSwitching, makeSwitch, prepareSwitch, remove } from './journal.js';
+import { FolderLock } from './lock.js';
+import { copyPermissions } from './permissions.js';
+import { removeReports, reportsIn } from './reports.js';
 
-const STAGING = `.staging-${hostname().replace(/\W/g, '_')}-`;
-const EXTENSIONS = Object.values(FORMATS).map(({ extension }) => extension);
-/** Our parts, and what a file browser leaves behind. */
-const REPLACEABLE = new RegExp(String.raw`^(part-\d+\.(${EXTENSIONS.join('|')})|\.DS_Store|Thumbs\.db)$`);
-const JOURNAL = 'journal.json';
-
-/** The folders that a switch replaces, each with whether it has a successor. */
-type Journal = { version: 1; folders: [name: string, staged: boolean][] };
+/** What a file browser leaves behind. */
+const LITTER = ['.DS_Store', 'Thumbs.db'];
+const REJECTS = '_rejects';
 
 /**
- * The output folder. Parts and the manifest are written to a hidden folder inside it, and only renames put them in
- * place. Those are listed in a journal first, so that the next run can finish them if this one is killed among them.
+ * The output folder, which one run holds at a time. Parts and the manifest are written to a hidden folder inside it, and
+ * only renames put them in place.
  */
 export class OutFolder {
   readonly staging: string;
+  manifestBytes = 0;
+  #listed = new Map<string, DatasetManifest>();
+  /** The dataset of each table that was there at the start. Some disks ignore letter case, so the keys are lower case. */
+  readonly #owners = new Map<string, string>();
 
-  constructor(readonly path: string) {
+  static async open(path: string, onWait?: (message: string) => void): Promise<OutFolder> {
     explained(path, () => mkdirSync(path, { recursive: true }));
-    recover(path);
-    this.#listed();
-    this.staging = explained(path, () => mkdtempSync(join(path, `${STAGING}${process.pid}-`)));
+    const lock = await FolderLock.take(path, onWait);
+    try {
+      return new OutFolder(path, lock);
+    } catch (error) {
+      lock.release();
+      throw error;
+    }
   }
 
-  /** Replacing a folder deletes what was in it, which must then be ours. */
-  check(plan: Plan): void {
-    const tables = plan.tables.map(({ name }) => name.toLowerCase());
-    const rival = this.#listed().find(
-      (other) =>
-        other.name !== plan.dataset.name && tablesOf(other).some((name) => tables.includes(name.toLowerCase())),
-    );
+  private constructor(
+    readonly path: string,
+    private readonly lock: FolderLock,
+  ) {
+    this.staging = lock.staging;
+    const manifest = join(path, MANIFEST_FILE);
+    const listed = (): DatasetManifest[] => (existsSync(manifest) ? readManifest(path).datasets : []);
+    for (const left of lock.abandoned()) {
+      // Nothing is finished over a file that is not our manifest.
+      if (isSwitching(left)) listed();
+      explained(left, () => recover(path, left));
+    }
+    for (const dataset of listed()) {
+      this.#listed.set(dataset.name, dataset);
+      for (const table of tablesOf(dataset)) this.#owners.set(table.toLowerCase(), dataset.name);
+    }
+    this.manifestBytes = statSync(manifest, { throwIfNoEntry: false })?.size ?? 0;
+  }
+
+  /** Even a run in which every dataset fails replaces these. */
+  checkOwnFiles(inputs: Inputs): void {
+    for (const file of [join(this.path, MANIFEST_FILE), ...explained(this.path, () => reportsIn(this.path))])
+      inputs.protect(file);
+  }
+
+  /** Replacing a folder deletes what was in it, which must then be ours, and no input of this run. */
+  check(plan: Plan, inputs: Inputs): void {
+    const { name } = plan.dataset;
+    const rival = plan.tables
+      .map((table) => this.#owners.get(table.name.toLowerCase()))
+      .find((owner) => owner !== undefined && owner !== name);
     if (rival)
       throw new IronlakeError({
         code: 'output-folder',
         where: this.path,
-        cause: `the dataset ${rival.name} has a table of the same name`,
+        cause: `the dataset ${rival} has a table of the same name`,
         remedy: 'Choose another --out or --name.',
       });
-    for (const folder of [...plan.tables.map(({ name }) => name), rejectsOf(plan.dataset.name)].map((name) =>
-      join(this.path, name),
-    )) {
-      const files = existsSync(folder) ? explained(folder, () => readdirSync(folder)) : [];
-      const foreign = files.find((file) => !REPLACEABLE.test(file));
-      if (foreign)
+    const before = lastGood(this.#listed.get(name));
+    const ours = new Set(before ? partsOf(before) : []);
+    for (const under of new Set([...foldersOf(plan), ...(before ? tablesOf(before) : [])])) {
+      const folder = join(this.path, under);
+      if (!existsSync(folder)) continue;
+      explained(folder, () => accessSync(folder, constants.W_OK));
+      for (const file of explained(folder, () => readdirSync(folder, { withFileTypes: true }))) {
+        inputs.protect(join(folder, file.name));
+        if (!file.isDirectory() && (ours.has(`${under}/${file.name}`) || LITTER.includes(file.name))) continue;
         throw new IronlakeError({
           code: 'output-folder',
-          cause: `${folder} holds ${foreign}, which Ironlake did not write`,
+          cause: `${folder} holds ${file.name}, which Ironlake did not write or its manifest does not list`,
           remedy: 'Move it, or choose another --out or --name.',
         });
+      }
     }
   }
 
-  /**
-   * Publishes a dataset that succeeded, or records one that failed and keeps what it had before.
-   * `order` names this run's datasets, which the manifest lists first.
-   */
-  record(result: DatasetManifest, order: string[]): void {
-    const listed = this.#listed();
-    const before = listed.find(({ name }) => name === result.name);
-    const previous = before?.status === 'ok' ? before : before?.previous;
-    const others = listed.filter(
-      (other) => other !== before && (order.includes(other.name) || tablesOf(other).length > 0),
-    );
-    const rank = ({ name }: DatasetManifest): number => (order.includes(name) ? order.indexOf(name) : order.length);
-    const datasets = [result.status === 'ok' ? result : { ...result, previous }, ...others].sort(
-      (a, b) => rank(a) - rank(b),
-    );
-
-    const replaced =
-      result.status === 'ok'
-        ? [...tablesOf(result), ...(previous ? tablesOf(previous) : []), rejectsOf(result.name)]
-        : [];
-    const journal: Journal = {
-      version: 1,
-      folders: [...new Set(replaced)].map((name) => [name, existsSync(join(this.staging, name))]),
-    };
+  /** Makes a dataset's folders with the permissions of those they replace, before there is anything in them to see. */
+  stage(plan: Plan): void {
+    this.lock.checkHeld();
     explained(this.path, () => {
-      // Everything that needs space comes before the first rename.
-      writeFileSync(
-        join(this.staging, MANIFEST_FILE),
-        `${JSON.stringify({ version: 1, datasets } satisfies Manifest, null, 2)}\n`,
-      );
-      for (const [name, staged] of journal.folders)
-        if (staged) mkdirSync(dirname(join(this.path, name)), { recursive: true });
-      writeFileSync(join(this.staging, `${JOURNAL}.tmp`), JSON.stringify(journal));
-      renameSync(join(this.staging, `${JOURNAL}.tmp`), join(this.staging, JOURNAL));
-      finishSwitch(this.path, this.staging);
+      for (const name of [REJECTS, ...foldersOf(plan)].filter((one) => existsSync(join(this.path, one)))) {
+        mkdirSync(join(this.staging, name), { recursive: true });
+        copyPermissions(join(this.path, name), join(this.staging, name));
+      }
     });
+  }
+
+  /**
+   * Publishes the datasets that succeeded, and records those that failed, which keep what they had before.
+   * `order` names this run's datasets, which the manifest lists first. Gives the reports that it removed.
+   */
+  record(results: DatasetManifest[], order: string[]): string[] {
+    this.lock.checkHeld();
+    const entries = new Map(this.#listed);
+    const replaced = new Set<string>();
+    for (const result of results) {
+      const previous = lastGood(entries.get(result.name));
+      entries.set(result.name, result.status === 'ok' ? result : { ...result, previous });
+      if (result.status !== 'ok') continue;
+      for (const name of [...tablesOf(result), ...(previous ? tablesOf(previous) : []), rejectsOf(result.name)])
+        replaced.add(name);
+      if (!result.rejects?.length) remove(join(this.staging, rejectsOf(result.name)));
+    }
+    const own = new Set(order);
+    const datasets = [
+      ...[...own].flatMap((name) => entries.get(name) ?? []),
+      ...[...entries.values()].filter((other) => !own.has(other.name) && tablesOf(other).length > 0),
+    ];
+    const text = `${JSON.stringify({ version: 1, datasets } satisfies Manifest, null, 2)}\n`;
+    return explained(this.path, () => {
+      writeFileSync(join(this.staging, MANIFEST_FILE), text);
+      copyPermissions(join(this.path, MANIFEST_FILE), join(this.staging, MANIFEST_FILE));
+      prepareSwitch(this.path, this.staging, [...replaced]);
+      const reports = removeReports(this.path);
+      makeSwitch(this.path, this.staging);
+      this.#listed = entries;
+      this.manifestBytes = text.length;
+      return reports;
+    });
+  }
+
+  /** A switch broke off among its renames, and only the next run can finish it. */
+  get unfinished(): boolean {
+    return isSwitching(this.staging);
   }
 
   /** Frees the space that a failed dataset's parts took. */
   discard(plan: Plan): void {
-    for (const name of [...plan.tables.map((table) => table.name), rejectsOf(plan.dataset.name)])
-      remove(join(this.staging, name));
+    for (const name of foldersOf(plan)) remove(join(this.staging, name));
   }
 
   close(): void {
-    if (!existsSync(join(this.staging, JOURNAL))) remove(this.staging);
-  }
-
-  #listed(): DatasetManifest[] {
-    return existsSync(join(this.path, MANIFEST_FILE)) ? readManifest(this.path).datasets : [];
+    this.lock.release(this.unfinished);
   }
 }
 
-/** Finishes or removes what killed runs on this machine left behind. */
-function recover(path: string): void {
-  for (const name of readdirSync(path).filter((entry) => entry.startsWith(STAGING))) {
-    if (isRunning(Number.parseInt(name.slice(STAGING.length), 10))) continue;
-    if (existsSync(join(path, name, JOURNAL))) explained(path, () => finishSwitch(path, join(path, name)));
-    remove(join(path, name));
+/** Finishes or removes what a killed run left behind. */
+function recover(path: string, left: string): void {
+  if (isSwitching(left)) {
+    if (isOvertaken(path, left)) return;
+    removeReports(path);
+    finishSwitch(path, left);
   }
+  remove(left);
 }
 
-/** Every step can be taken again. */
-function finishSwitch(path: string, staging: string): void {
-  const { folders } = JSON.parse(readFileSync(join(staging, JOURNAL), 'utf8')) as Journal;
-  const old = (i: number): string => join(staging, `.old-${i}`);
-  folders.forEach(([name, staged], i) => {
-    if (staged && !existsSync(join(staging, name))) return;
-    if (existsSync(join(path, name))) renameSync(join(path, name), old(i));
-    if (staged) renameSync(join(staging, name), join(path, name));
-  });
-  if (existsSync(join(staging, MANIFEST_FILE))) renameSync(join(staging, MANIFEST_FILE), join(path, MANIFEST_FILE));
-  rmSync(join(staging, JOURNAL));
-  for (let i = 0; i < folders.length; i++) remove(old(i));
+const rejectsOf = (dataset: string): string => `${REJECTS}/${dataset}`;
+
+const foldersOf = ({ tables, dataset }: Plan): string[] => [...tables.map(({ name }) => name), rejectsOf(dataset.name)];
+
+/** The load whose output is in the folder. */
+function lastGood(dataset: DatasetManifest | undefined): DatasetManifest | undefined {
+  return dataset?.status === 'ok' ? dataset : dataset?.previous;
 }
 
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
+/** The paths of a load's parts and rejects, from the output folder. */
+export function partsOf({ parts = [], rejects = [], tables = [] }: DatasetManifest): string[] {
+  return [...parts, ...rejects, ...tables.flatMap((table) => table.parts)].map(({ path }) => path);
 }
-
-const remove = (path: string): void => rmSync(path, { recursive: true, force: true });
-
-const rejectsOf = (dataset: string): string => join('_rejects', dataset);
 
 /** The folders that hold a dataset's rows. A manifest is a file that anyone can edit, so odd names are left alone. */
 function tablesOf(dataset: DatasetManifest): string[] {
-  const shown = dataset.status === 'ok' ? dataset : dataset.previous;
+  const shown = lastGood(dataset);
   return (shown ? (shown.tables ?? [shown]) : []).map(({ name }) => name).filter((name) => /^\w+$/.test(name));
 }
 

@@ -61,6 +61,7 @@ test.each([
   ['writeSync', 3],
   ['writeFileSync', 1],
   ['writeFileSync', 2],
+  ['writeFileSync', 3],
 ])('a full disk at %s %i leaves the previous output', async (call, nth) => {
   const { run, state, entries } = await interrupted(
     call,

@@ -47,7 +47,9 @@ describe.runIf(available(installDebian('chromium', 'chromium'), 'Chromium'))('th
     expect(await page.evaluate('document.documentElement.scrollWidth')).toBe(width);
     expect(await page.locator('img, script').count()).toBe(0);
     expect(await page.locator('h1').textContent()).toBe(HOSTILE);
-    expect(await page.locator('.verdict').textContent()).toMatch(/^Verified.*1 record could not be read/);
+    expect(await page.locator('.verdict').textContent()).toMatch(
+      /^Converted, with many rejects.*1 record could not be read/,
+    );
     expect(await page.locator('td.value').allTextContents()).toEqual(
       expect.arrayContaining([HOSTILE, '************9876', '12.50']),
     );

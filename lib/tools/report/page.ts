@@ -6,9 +6,10 @@ import { VERSION } from '../../version.js';
 import { describeDifference, FATE_WORDS, type Fate, type Verified } from '../verify/model.js';
 import type { Reject } from '../verify/rows.js';
 import { byteMap } from './byte-map.js';
-import { EXACT_UP_TO, type Facts, MOST_COLUMNS, type Profile } from './facts.js';
+import { type Facts, MOST_COLUMNS } from './facts.js';
 import { findingsPart, otherWarnings } from './findings.js';
 import { html, type Markup } from './markup.js';
+import { EXACT_UP_TO, type Profile } from './profiles.js';
 import { STYLE } from './style.js';
 
 /** Exact, however long. */
@@ -18,12 +19,19 @@ const plural = (number: number, word: string): string => `${grouped(number)} ${w
 const fileName = (path = ''): string => path.split(/[\\/]/).at(-1) as string;
 const sum = (numbers: number[]): number => numbers.reduce((a, b) => a + b, 0);
 
-function stateOf({ dataset, verified }: Facts): [tone: string, word: string] {
+/** With a larger share of its records rejected, a dataset is not green, however well the rest agrees. */
+const FEW_REJECTS_PERCENT = 1;
+
+const hasManyRejects = ({ dataset }: Facts): boolean => 100 * dataset.rejected > FEW_REJECTS_PERCENT * dataset.records;
+
+function stateOf(facts: Facts): [tone: string, word: string] {
+  const { dataset, verified } = facts;
   if (dataset.status !== 'ok') return ['bad', 'Failed'];
   if (verified?.status === 'different') return ['bad', 'Differs'];
   const open = openFindings(dataset).length;
   if (open > 0) return ['warn', plural(open, 'open finding')];
-  return verified?.status === 'verified' ? ['good', 'Verified'] : ['warn', 'Not verified'];
+  if (verified?.status !== 'verified') return ['warn', 'Not verified'];
+  return hasManyRejects(facts) ? ['warn', 'Many rejects'] : ['good', 'Verified'];
 }
 
 const badge = (facts: Facts): Markup => html`<span class="badge ${stateOf(facts)[0]}">${stateOf(facts)[1]}</span>`;
@@ -42,7 +50,7 @@ export function reportPage(title: string, all: Facts[], now: Date): string {
     return html`<tr><td><a href="#d${i}">${name}</a></td><td>${badge(facts)}</td>${[records, written, rejected, skipped].map((count) => html`<td class="n">${grouped(count)}</td>`)}</tr>\n`;
   };
   return html`<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<html lang="en"><head><meta charset="utf-8"><meta name="generator" content="Ironlake"><meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <title>${title}</title><style>${STYLE}</style></head><body><main>
 <header><div class="soft">${now.toISOString().slice(0, 16).replace('T', ' ')} UTC</div><h1>${title}</h1></header>
@@ -68,8 +76,12 @@ function verdict(all: Facts[], rejected: number): Markup {
     rejected > 0
       ? ` ${plural(rejected, 'record')} could not be read and ${rejected === 1 ? 'is' : 'are'} set aside, as shown below.`
       : '';
+  const rejecting = named(hasManyRejects);
+  const dropped = sum(all.map(({ verified }) => verified?.notCarried ?? 0));
+  const left = dropped > 0 ? ` Not carried into the output: ${plural(dropped, 'byte')} with data.` : '';
   const banner = (): [tone: string, heading: string, words: string] => {
     const look = doubted && ` Values may be wrong or missing in ${doubted}: see the open findings below.`;
+    if (all.length === 0) return ['bad', 'The output is not proved', 'The manifest lists no dataset.'];
     if (bad) return ['bad', 'The output is not proved', `See ${bad} below.${look}`];
     if (unverified)
       return [
@@ -83,6 +95,12 @@ function verdict(all: Facts[], rejected: number): Markup {
         'Converted, with findings to look at',
         `The output agrees with the source as its layout reads it.${look}${aside}`,
       ];
+    if (rejecting)
+      return [
+        'warn',
+        'Converted, with many rejects',
+        `The output agrees with the source, but over ${FEW_REJECTS_PERCENT}% of the records of ${rejecting} are not in it.${aside}`,
+      ];
     const totals = plural(sum(all.map(({ dataset }) => Object.keys(dataset.totals).length)), 'control total');
     return [
       'good',
@@ -91,7 +109,7 @@ function verdict(all: Facts[], rejected: number): Markup {
     ];
   };
   const [tone, heading, words] = banner();
-  return html`<section class="verdict ${tone}"><h2>${heading}</h2><p>${words}</p></section>`;
+  return html`<section class="verdict ${tone}"><h2>${heading}</h2><p>${words}${left}</p></section>`;
 }
 
 function datasetSection(facts: Facts, i: number): Markup {
@@ -120,12 +138,14 @@ ${rejects.length > 0 && html`<h3>Rejects${rejects.length < dataset.rejected && `
 </section>\n`;
 }
 
-function verification({ bytes, error, checks, notes, differences, differenceCount, status }: Verified): Markup {
+function verification(verified: Verified): Markup {
+  const { bytes, error, checks, notes, differences, differenceCount, status, notCarried } = verified;
   const fates = (Object.keys(FATE_WORDS) as Fate[]).filter((fate) => bytes[fate] > 0);
   const shown = differences.slice(0, 25);
   return html`<h3>What became of each byte</h3>${error && html`<p class="warn">${error}</p>`}
 <div class="bar">${fates.map((fate) => html`<i class="${fate}" style="flex:${bytes[fate]}"></i>`)}</div>
 <ul class="legend">${fates.map((fate) => html`<li><i class="${fate}"></i><b>${grouped(bytes[fate])}</b> ${FATE_WORDS[fate]}</li>`)}</ul>
+${notCarried > 0 && html`<p class="warn">Not carried: <b>${plural(notCarried, 'byte')}</b> with data.</p>`}
 ${checks.length > 0 && html`<p class="soft">${status === 'verified' ? 'Checked, and true' : 'Checked'}: ${checks.join('; ')}.</p>`}${notes.map((note) => html`<p class="warn">${note}</p>`)}
 ${differenceCount > 0 && html`<ul class="problems bad">${shown.map((one) => html`<li>${describeDifference(one)}</li>`)}${differenceCount > shown.length && html`<li>and ${grouped(differenceCount - shown.length)} more</li>`}</ul>`}`;
 }
