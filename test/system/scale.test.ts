@@ -3,8 +3,10 @@ import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { loadKeys } from '../../lib/aws/keys.js';
 import { boundedChunkSize } from '../../lib/aws/limits.js';
+import { lakeStore, landingStore } from '../../lib/aws/runtime.js';
 import { PART_SIZE } from '../../lib/aws/s3-store.js';
 import { boundaryAt } from '../../lib/input/records/framer.js';
+import { convertChunk } from '../../lib/load/chunk.js';
 import { partName } from '../../lib/load/part.js';
 import { FakeCloud } from '../support/fake-cloud.js';
 import { frame } from '../support/framing.js';
@@ -29,16 +31,30 @@ function holding(unit, size, options) {
   return cloud;
 }
 
+/** The receipt of a real conversion of the file's first records. */
+function sampleReceipt(plan, unit) {
+  const span = { chunk: 0, from: boundaryAt(0), end: 100 * unit.length, firstRecord: 0 };
+  return convertChunk(plan, span, { source: landingStore(), target: lakeStore(), prefix: 'sample/' });
+}
+
+/** The same counts, as a chunk of so many records would have them. */
+const censusAt = (census, first, rows) =>
+  JSON.parse(JSON.stringify(census), (_key, value) => {
+    if (value?.seen > 0) return { ...value, seen: rows };
+    return value?.count > 0 ? { ...value, count: rows, first, last: first + rows - 1 } : value;
+  });
+
 it.each([
   ['5 TiB of fixed records', 5 * TiB, { recordFormat: 'F' }],
   ['5 TiB of variable records, with a tiny chunkSize', 5 * TiB, { recordFormat: 'V', chunkSize: 40 }],
   ["S3's largest object, with a huge chunkSize", 48.8 * TiB, { recordFormat: 'F', chunkSize: TiB }],
 ])('stays within every limit for %s', async (_name, about, options) => {
-  const unit = frame([payments(1)], options);
+  const unit = frame([payments(8).subarray(70)], options);
   const records = Math.ceil(about / unit.length);
   const cloud = holding(unit, records * unit.length, options);
   const put = (key, value) => void cloud.s3.set(`lake/${key}`, JSON.stringify(value));
   let plan: object;
+  let sample: Promise<object>;
   const planOf = (load) => (plan ??= cloud.read('lake', loadKeys(load).plan));
 
   cloud.handlers.Scan = async ({ load, chunk }) => {
@@ -51,19 +67,18 @@ it.each([
   cloud.handlers.Chunk = async ({ load, span: { chunk, from, end, firstRecord } }) => {
     const rows = (end - from.at) / unit.length;
     const part = { path: `payments/${partName(chunk, planOf(load).chunks, 'parquet')}`, rows, bytes: end - from.at };
+    sample ??= sampleReceipt(plan, unit);
+    const real = await sample;
     put(loadKeys(load).receipt(chunk), {
-      ...{
-        chunk,
-        start: from.at,
-        end,
-        crc32: chunk,
-        firstRecord,
-        records: rows,
-        written: rows,
-        rejected: 0,
-        skipped: 0,
-      },
-      ...{ tables: [{ part, totals: {} }], nulled: {}, nulledInViews: {}, overlong: 0, milliseconds: 1 },
+      ...real,
+      chunk,
+      start: from.at,
+      end,
+      firstRecord,
+      records: rows,
+      written: rows,
+      tables: [{ ...real.tables[0], part }],
+      census: censusAt(real.census, firstRecord, rows),
     });
   };
   // Link is given time for 4,000 ranges at once, so it has to resume.
