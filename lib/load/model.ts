@@ -132,7 +132,16 @@ export interface DatasetManifest {
   findings?: ReportedFinding[];
   /** The `RULES_VERSION` that it was loaded by. Release 0.1.0 wrote none. */
   rulesVersion?: number;
+  /** Of a load on AWS with `verify`: what was checked before it was published. */
+  verified?: Verified;
   timings?: { startedAt: string; milliseconds: number; chunkMilliseconds: number };
+}
+
+export interface Verified {
+  chunks: number;
+  records: number;
+  /** Bytes with data in them that no column carries. */
+  notCarried: number;
 }
 
 export interface TableManifest {
