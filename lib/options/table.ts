@@ -505,6 +505,12 @@ export const OPTIONS = {
     keyOnly: true,
     help: "on AWS, whether a snapshot may change its table's columns in any way, or only add and widen",
   }),
+  verify: option(flag.optional(), {
+    group: 'aws',
+    changesRows: false,
+    keyOnly: true,
+    help: 'on AWS, check every chunk against the file before the load is published',
+  }),
 } satisfies Record<string, OptionInfo>;
 
 export type OptionKey = keyof typeof OPTIONS;
