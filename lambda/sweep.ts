@@ -1,5 +1,10 @@
 import { lakeStore } from '../lib/aws/runtime.js';
-import { sweepStep } from '../lib/aws/steps/sweep.js';
-import { observed } from '../lib/aws/telemetry.js';
+import { discardStep, sweepStep } from '../lib/aws/steps/sweep.js';
+import { type LambdaContext, observed } from '../lib/aws/telemetry.js';
 
-export const handler = observed('Sweep', () => sweepStep({ lake: lakeStore() }));
+const sweep = observed('Sweep', () => sweepStep({ lake: lakeStore() }));
+const discard = observed('Discard', (event) => discardStep(event, { lake: lakeStore() }));
+
+/** One function serves the schedule and the Discard state, so that only one role may delete. */
+export const handler = (event: unknown, context: LambdaContext): Promise<unknown> =>
+  'load' in Object(event) ? discard(event, context) : sweep(event, context);

@@ -1,5 +1,5 @@
 // What each function of a load needs. The stacks build its role and settings from this.
-import { LAKE, LANDING, type Setting } from './cloud-contract.js';
+import { LAKE, LANDING, PROOFS, type Setting } from './cloud-contract.js';
 
 export interface S3Access {
   bucket: 'landing' | 'lake';
@@ -11,7 +11,7 @@ export interface S3Access {
 export interface Access {
   memorySize: number;
   minutes: number;
-  /** An EventBridge schedule, for a function that is not a step of the state machine. */
+  /** An EventBridge schedule, for a function that also runs outside the state machine. */
   schedule?: string;
   settings: Setting[];
   s3: S3Access[];
@@ -37,7 +37,7 @@ const BUCKETS: Setting[] = ['LANDING_BUCKET', 'LAKE_BUCKET'];
 // The kernels use one core, and Lambda gives a whole one from 1,769 MB.
 const decoding = { memorySize: 2048, minutes: 15, settings: BUCKETS };
 
-export type LoadFunction = 'Plan' | 'Scan' | 'Link' | 'Chunk' | 'Commit' | 'Register' | 'Spark' | 'Sweep';
+export type LoadFunction = 'Plan' | 'Scan' | 'Link' | 'Chunk' | 'Verify' | 'Commit' | 'Register' | 'Spark' | 'Sweep';
 
 export const ACCESS: Record<LoadFunction, Access> = {
   Plan: {
@@ -50,6 +50,11 @@ export const ACCESS: Record<LoadFunction, Access> = {
   Scan: { ...decoding, s3: [source, work] },
   Link: { ...decoding, s3: [source, work] },
   Chunk: { ...decoding, s3: [source, work, lake(LAKE.bronze, PUT, 's3:AbortMultipartUpload')], maskKey: true },
+  Verify: {
+    ...decoding,
+    s3: [source, lake(LAKE.work, GET, LIST), lake(LAKE.bronze, GET), lake(PROOFS, PUT)],
+    maskKey: true,
+  },
   Commit: {
     memorySize: 1024,
     minutes: 15,
@@ -87,6 +92,14 @@ export const ACCESS: Record<LoadFunction, Access> = {
     minutes: 15,
     schedule: 'rate(1 day)',
     settings: ['LAKE_BUCKET'],
-    s3: [lake(LAKE.ledger, GET, LIST), lake(LAKE.bronze, LIST, 's3:DeleteObject')],
+    s3: [
+      lake(LAKE.ledger, GET, LIST),
+      lake(LAKE.bronze, LIST, 's3:DeleteObject'),
+      // A masked load that failed must not stay as old versions. Its claim and manifest tell which those are.
+      lake(LAKE.bronze, 's3:ListBucketVersions', 's3:DeleteObjectVersion'),
+      lake(LAKE.work, 's3:DeleteObjectVersion'),
+      lake(`${LAKE.work}*/claim.json`, GET),
+      lake(`${LAKE.bronze}*/conversion_manifest.json`, GET),
+    ],
   },
 };

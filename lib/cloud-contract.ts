@@ -15,6 +15,9 @@ export const LAKE = {
 /** In the lake bucket, and all of it that the Alert function may touch. No project's name starts with `_`. */
 export const ALERT_MARKERS = `${LAKE.work}_alerts/`;
 
+/** In the lake bucket, and all of it that the Verify function may write. */
+export const PROOFS = `${LAKE.work}_proofs/`;
+
 /** A source's credentials are the secret `ironlake/PROJECT/SECRET`. */
 export const SECRET_PREFIX = 'ironlake/';
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Verified } from '../load/model.js';
 import { IronlakeError } from '../model/problem.js';
 import { NAME } from '../options/values.js';
 
@@ -30,7 +31,7 @@ const count = z.int().min(0);
 
 export const ScanEvent = z.object({ load, chunk: count });
 
-export const LinkEvent = z.object({ load });
+export const LoadEvent = z.object({ load });
 
 const from = z.object({ at: count, blockStart: count, blockEnd: count });
 const span = z.object({ chunk: count, from, end: count, firstRecord: count, ancestors: z.array(z.int()).optional() });
@@ -79,9 +80,11 @@ export interface LoadResult {
   superseded: boolean;
   /** The same load is published already, and the counts and manifest are that one's. */
   duplicate: boolean;
+  /** What was checked before the load was published, if it was. */
+  verified?: Verified;
   /** How many findings of the published load are not accepted, if any are. */
   openFindings?: number;
-  /** Those findings, as a terminal shows them. */
+  /** Those findings, and what `strict` or `verify` came too late for, as a terminal shows them. */
   warnings?: string[];
   /** With open findings: what is asked of the Warn state, and in the end its result or its error. */
   alert?: z.output<typeof FindingsAlert> | { sent: boolean } | { Error: string; Cause?: string };

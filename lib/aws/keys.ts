@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { posix } from 'node:path';
-import { ALERT_MARKERS, LAKE, LANDING } from '../cloud-contract.js';
+import { ALERT_MARKERS, LAKE, LANDING, PROOFS } from '../cloud-contract.js';
 import { MANIFEST_FILE } from '../load/model.js';
 import { IronlakeError, printable } from '../model/problem.js';
 import { NAME } from '../options/values.js';
@@ -85,8 +85,10 @@ export const alertKey = ({ project, dataset, id }: Load): string => `${ALERT_MAR
 export function loadKeys({ project, dataset, id }: Load) {
   const output = `${bronzeFolder({ project, dataset })}${id}/`;
   const work = `${LAKE.work}${project}/${dataset}/${id}/`;
+  const proofs = `${PROOFS}${project}/${dataset}/${id}/`;
   return {
     output,
+    work,
     manifest: `${output}${MANIFEST_FILE}`,
     claim: `${work}claim.json`,
     plan: `${work}plan.json`,
@@ -96,5 +98,7 @@ export function loadKeys({ project, dataset, id }: Load) {
     scan: (chunk: number): string => `${work}scans/${chunk}.json`,
     failure: `${work}failure.json`,
     receipt: (chunk: number): string => `${work}receipts/${chunk}.json`,
+    proof: (chunk: number): string => `${proofs}${chunk}.json`,
+    disproof: `${proofs}failure.json`,
   };
 }

@@ -25,6 +25,8 @@ export interface Claim {
   schemaChange: Options['schemaChange'];
   strict?: boolean;
   accept?: Options['accept'];
+  verify?: boolean;
+  masked?: boolean;
   tables: TablePlan[];
   /** The project has silver or gold tables. */
   spark?: boolean;

@@ -3,11 +3,14 @@ import type { ContainerName } from '../input/containers/index.js';
 import type { Plan } from '../load/model.js';
 import { IronlakeError, printable } from '../model/problem.js';
 
+const MiB = 2 ** 20;
+const GiB = 2 ** 30;
+
 /** Enough for S3's largest object, and few enough for commit's time and the manifest's size. */
 const MOST_CHUNKS = 30_000;
 /** Chunks may be tiny while there are this few. Each costs an execution, a function and a part. */
 const FEW_CHUNKS = 1000;
-const SMALL_CHUNK = 16 * 2 ** 20;
+const SMALL_CHUNK = 16 * MiB;
 
 /** What one function gets through in its fifteen minutes, at about 10 MB/s and with gzip expanding eightfold. */
 const UNSPLIT: Record<ContainerName, { gibibytes: number; kind: string; remedy: string }> = {
@@ -15,19 +18,47 @@ const UNSPLIT: Record<ContainerName, { gibibytes: number; kind: string; remedy: 
   none: { gibibytes: 8, kind: "a file with Cobrix's segment ids", remedy: 'Use `split` and `parent` instead' },
 };
 
+/** Checking takes up to about six times as long as converting, and has the same fifteen minutes. */
+const VERIFY_SLOWDOWN = 8;
+
+const mostBytes = (converted: number, verify = false): number => (verify ? converted / VERIFY_SLOWDOWN : converted);
+
 /** The nearest chunk size to the wanted one that suits AWS. */
-export function boundedChunkSize(wanted: number, fileSize: number): number {
+export function boundedChunkSize(wanted: number, fileSize: number, verify?: boolean): number {
   const least = Math.max(Math.min(fileSize / FEW_CHUNKS, SMALL_CHUNK), fileSize / MOST_CHUNKS);
-  return Math.ceil(Math.min(Math.max(wanted, least), MAX_CHUNK_SIZE));
+  return Math.ceil(Math.min(Math.max(wanted, least), mostBytes(MAX_CHUNK_SIZE, verify)));
 }
 
-export function checkUnsplitSize({ splittable, dataset, source }: Plan): void {
-  const { gibibytes: most, kind, remedy } = UNSPLIT[dataset.compression];
-  if (splittable || source.size <= most * 2 ** 30) return;
-  throw new IronlakeError({
-    code: 'limit',
-    where: printable(source.key),
-    cause: `${kind} is read by one function, which takes up to ${most} GiB, and this has ${source.size} bytes`,
-    remedy: `${remedy}, or run \`ironlake convert\`, which has no limit.`,
-  });
+/** Refuses a file whose chunks would be too large for a function, or too many. */
+export function checkFileSize({ splittable, dataset, source }: Plan): void {
+  const { gibibytes, kind, remedy } = UNSPLIT[dataset.compression];
+  const refuseAbove = (most: number, limit: string, advice: string): void => {
+    if (source.size <= most) return;
+    throw new IronlakeError({
+      code: 'limit',
+      where: printable(source.key),
+      cause: `${limit} up to ${most < GiB ? `${most / MiB} MiB` : `${most / GiB} GiB`}, and this has ${source.size} bytes`,
+      remedy: advice,
+    });
+  };
+  const afterwards = 'leave out `verify` and run `ironlake verify` on the published load.';
+  if (!splittable)
+    refuseAbove(
+      gibibytes * GiB,
+      `${kind} is read by one function, which takes`,
+      `${remedy}, or run \`ironlake convert\`, which has no limit.`,
+    );
+  if (!dataset.verify) return;
+  if (splittable)
+    refuseAbove(
+      MOST_CHUNKS * mostBytes(MAX_CHUNK_SIZE, true),
+      '`verify` takes a file of',
+      `Send it as several files, or ${afterwards}`,
+    );
+  else
+    refuseAbove(
+      mostBytes(gibibytes * GiB, true),
+      `${kind} is verified by one function, which takes`,
+      `${remedy}, or ${afterwards}`,
+    );
 }

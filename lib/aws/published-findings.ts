@@ -1,4 +1,4 @@
-// `strict` and `accept` are no part of a load's identity, so they may have changed since it was published.
+// `strict`, `accept` and `verify` are no part of a load's identity, so they may have changed since it was published.
 import { isAccepted, summarise } from '../load/findings.js';
 import type { DatasetManifest } from '../load/model.js';
 import { IronlakeError } from '../model/problem.js';
@@ -10,8 +10,22 @@ const LONGEST = 4000;
 
 const UNJUDGED = 'strict has no findings to judge this published load by: upload the file again to have it checked';
 
-/** A published load's open findings, by the project as it is now. Throws if `strict` would not have let it pass. */
+const UNVERIFIED =
+  'this file was published before verify was turned on: run `ironlake verify` on its load, or upload the file again';
+
+/** What there is to say of a published load, by the project as it is now. */
 export function judgePublished(
+  published: DatasetManifest | undefined,
+  claim: Claim,
+  manifest: string,
+): Pick<LoadResult, 'openFindings' | 'warnings' | 'verified'> {
+  const found = judgeFindings(published, claim, manifest);
+  if (published?.verified) return { ...found, verified: published.verified };
+  return claim.verify ? { ...found, warnings: [...(found.warnings ?? []), UNVERIFIED] } : found;
+}
+
+/** Its open findings. Throws if `strict` would not have let it pass. */
+function judgeFindings(
   published: DatasetManifest | undefined,
   { strict, accept }: Claim,
   manifest: string,

@@ -4,6 +4,9 @@ import {
   GetObjectCommand,
   HeadObjectCommand,
   ListObjectsV2Command,
+  type ListObjectsV2Output,
+  ListObjectVersionsCommand,
+  type ObjectIdentifier,
   PutObjectCommand,
   type S3Client,
 } from '@aws-sdk/client-s3';
@@ -145,46 +148,89 @@ export class S3Store implements Store {
   }
 
   /** The keys under a prefix, or else the folders directly in it, up to 1,000 at a time. */
-  async *list(Prefix: string, what: 'keys' | 'folders'): AsyncIterable<string[]> {
-    const request = { Bucket: this.bucket, Prefix, Delimiter: what === 'folders' ? '/' : undefined };
-    let ContinuationToken: string | undefined;
-    do {
-      const page = await this.client.send(new ListObjectsV2Command({ ...request, ContinuationToken }));
+  async *list(prefix: string, what: 'keys' | 'folders'): AsyncIterable<string[]> {
+    for await (const page of this.pages(prefix, what === 'folders' ? '/' : undefined)) {
       const names =
         what === 'keys' ? page.Contents?.map(({ Key }) => Key) : page.CommonPrefixes?.map((one) => one.Prefix);
       if (names?.length) yield names as string[];
+    }
+  }
+
+  async *etags(prefix: string): AsyncIterable<{ key: string; etag: string }> {
+    for await (const { Contents = [] } of this.pages(prefix)) {
+      for (const { Key = '', ETag = '' } of Contents) yield { key: Key, etag: ETag.replaceAll('"', '') };
+    }
+  }
+
+  /** In a bucket with versioning, their bytes stay as old versions. */
+  delete(keys: string[]): Promise<void> {
+    return this.deleteObjects(keys.map((Key) => ({ Key })));
+  }
+
+  /** Deletes every version of the keys under a prefix, for good, except those of the `kept` keys. */
+  async purge(Prefix: string, kept: string[]): Promise<void> {
+    let after: { KeyMarker?: string; VersionIdMarker?: string } = {};
+    for (;;) {
+      const page = await this.client.send(new ListObjectVersionsCommand({ Bucket: this.bucket, Prefix, ...after }));
+      const unwanted = (page.Versions ?? []).filter(({ Key = '' }) => !kept.includes(Key));
+      // After deleting, the same page is asked for again, since its marker may name a version that is gone.
+      if (unwanted.length > 0) await this.deleteObjects(unwanted.map(({ Key, VersionId }) => ({ Key, VersionId })));
+      else if (page.IsTruncated) after = { KeyMarker: page.NextKeyMarker, VersionIdMarker: page.NextVersionIdMarker };
+      else return;
+    }
+  }
+
+  /** For objects that an earlier step of the pipeline wrote, so their shape is not checked. */
+  async findJson<T>(key: string): Promise<T | undefined> {
+    const bytes = await this.get(key);
+    return bytes && JSON.parse(new TextDecoder().decode(bytes));
+  }
+
+  /** The same, for one that must be there. */
+  async getJson<T>(key: string): Promise<T> {
+    const found = await this.findJson<T>(key);
+    if (found !== undefined) return found;
+    throw new IronlakeError({
+      code: 'missing-file',
+      cause: `${this.url(key)} is missing`,
+      remedy: 'It expired or was deleted: start the load again.',
+    });
+  }
+
+  /** The numbered objects from `first` up to `end`, in order. */
+  getEach<T>(keyOf: (index: number) => string, first: number, end: number): AsyncIterable<T> {
+    return inOrder(first, end, (index) => this.getJson<T>(keyOf(index)));
+  }
+
+  findEach<T>(keyOf: (index: number) => string, first: number, end: number): AsyncIterable<T | undefined> {
+    return inOrder(first, end, (index) => this.findJson<T>(keyOf(index)));
+  }
+
+  private async *pages(Prefix: string, Delimiter?: string): AsyncIterable<ListObjectsV2Output> {
+    const request = { Bucket: this.bucket, Prefix, Delimiter };
+    let ContinuationToken: string | undefined;
+    do {
+      const page = await this.client.send(new ListObjectsV2Command({ ...request, ContinuationToken }));
+      yield page;
       ContinuationToken = page.NextContinuationToken;
     } while (ContinuationToken);
   }
 
-  async delete(keys: string[]): Promise<void> {
-    const Delete = { Objects: keys.map((Key) => ({ Key })), Quiet: true };
+  private async deleteObjects(Objects: ObjectIdentifier[]): Promise<void> {
+    const Delete = { Objects, Quiet: true };
     const { Errors: [error] = [] } = await this.client.send(new DeleteObjectsCommand({ Bucket: this.bucket, Delete }));
     if (error) throw new Error(`${this.url(error.Key ?? '')} could not be deleted: ${error.Message}`);
   }
 
-  /** For objects that an earlier step of the pipeline wrote, so their shape is not checked. */
-  async getJson<T>(key: string): Promise<T> {
-    const bytes = await this.get(key);
-    if (!bytes)
-      throw new IronlakeError({
-        code: 'missing-file',
-        cause: `${this.url(key)} is missing`,
-        remedy: 'It expired or was deleted: start the load again.',
-      });
-    return JSON.parse(new TextDecoder().decode(bytes));
-  }
-
-  /** The numbered objects from `first` up to `end`, in order, fetched a few at a time. */
-  async *getEach<T>(keyOf: (index: number) => string, first: number, end: number): AsyncIterable<T> {
-    for (let from = first; from < end; from += READS_AT_ONCE) {
-      const length = Math.min(READS_AT_ONCE, end - from);
-      yield* await Promise.all(Array.from({ length }, (_, i) => this.getJson<T>(keyOf(from + i))));
-    }
-  }
-
   private at(key: string): { Bucket: string; Key: string } {
     return { Bucket: this.bucket, Key: key };
+  }
+}
+
+async function* inOrder<T>(first: number, end: number, fetch: (index: number) => Promise<T>): AsyncIterable<T> {
+  for (let from = first; from < end; from += READS_AT_ONCE) {
+    const length = Math.min(READS_AT_ONCE, end - from);
+    yield* await Promise.all(Array.from({ length }, (_, i) => fetch(from + i)));
   }
 }
 

@@ -32,6 +32,7 @@ const LOGGED = [
   'superseded',
   'openFindings',
   'sent',
+  'discarded',
   'cause',
   'project',
   'job',

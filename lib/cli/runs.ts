@@ -62,7 +62,7 @@ function asTable(found: Run[]): string {
   const rows = found.map((run) => [
     shortId(run),
     run.startedAt.slice(0, 19).replace('T', ' '),
-    withFindings(run.status, run.openFindings),
+    withFindings(run.verified ? `${run.status}, verified` : run.status, run.openFindings),
     ...[run.written, run.rejected, run.skipped, run.seconds].map(number),
     run.key,
   ]);

@@ -92,10 +92,12 @@ function report(dataset: string, key: string, outcome: Outcome): boolean {
     complain('error', `${dataset}: ${outcome.error}`);
     return false;
   }
-  const { written, rejected, tables, superseded, spark, openFindings: open } = outcome.result;
+  const { written, rejected, tables, superseded, spark, verified, openFindings: open } = outcome.result;
   process.stderr.write(warningsOf(key, outcome.result));
   const notes = [
     rejected > 0 && `${count(rejected)} rejected`,
+    verified && 'verified',
+    verified?.notCarried && `${count(verified.notCarried)} bytes with data not carried`,
     open && findingCount(open),
     superseded && 'but a later load has replaced them',
     spark?.run && 'silver and gold are up to date',

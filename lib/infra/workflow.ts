@@ -15,7 +15,7 @@ interface WorkflowProps {
   role: IRole;
 }
 
-/** Plan, find the boundaries if need be, convert the chunks, commit, register, warn of findings, run Spark. States pass only a load's name; all else lives in S3. */
+/** Plan, find the boundaries if need be, convert the chunks and verify them if asked, commit, register, warn of findings, run Spark. States pass only a load's name; all else lives in S3. */
 export class Workflow extends Construct {
   readonly stateMachine: sfn.StateMachine;
 
@@ -54,14 +54,30 @@ export class Workflow extends Construct {
       sfn.Fail.jsonPath(this, name, { errorPath, causePath });
     alert.next(fail('Failed', '$.error', '$.cause'));
     alert.addCatch(fail('Failed to alert', '$.Error', '$.Cause'), { resultPath: '$.alert' });
-    for (const step of [plan, commit, register, spark]) {
+    for (const step of [plan, register, spark]) {
       // States.ALL does not match this error, so it is named as well.
       step.addCatch(alert, { errors: ['States.DataLimitExceeded'] }).addCatch(alert);
     }
 
+    // What a masked load wrote is deleted before its failure is announced. If that fails, the sweep does it.
+    const refused = sfn.Pass.jsonPath(this, 'Refused', { inputPath: '$.refusal' });
+    const loadAlone = sfn.TaskInput.fromObject({ load: sfn.JsonPath.objectAt('$.load') });
+    const discard = task('Sweep', { payload: loadAlone, resultPath: '$.discard' }, 'Discard');
+    discard.addCatch(refused, { resultPath: '$.discard' }).next(refused).next(alert);
+    const anyMasks = sfn.Choice.jsonPath(this, 'Any masks')
+      .when(sfn.Condition.isPresent('$.masked'), discard)
+      .otherwise(refused);
+    const refusal = { resultPath: '$.refusal' };
+    commit.addCatch(anyMasks, { ...refusal, errors: ['States.DataLimitExceeded'] }).addCatch(anyMasks, refusal);
+
     // Commit records a failure in a manifest, then fails the execution with the step's own message.
     const failed = { resultPath: '$.failure' };
-    const map = (name: string, list: string, step: Step, item: Record<string, unknown>): sfn.DistributedMap =>
+    const map = (
+      name: string,
+      list: string,
+      steps: sfn.IChainable,
+      item: Record<string, unknown>,
+    ): sfn.DistributedMap =>
       sfn.DistributedMap.jsonPath(this, name, {
         label: name,
         // An Express child could not wait for a function's full fifteen minutes.
@@ -73,19 +89,27 @@ export class Workflow extends Construct {
         resultWriterV2: new sfn.ResultWriterV2({ bucket: lakeBucket, prefix: `${LAKE.work}_map_runs` }),
         resultPath: sfn.JsonPath.DISCARD,
       })
-        .itemProcessor(task(step))
+        .itemProcessor(steps)
         .addCatch(commit, failed);
-    const chunks = map('Chunks', '$.chunks', 'Chunk', { span: sfn.JsonPath.objectAt('$$.Map.Item.Value') });
-    const scans = map('Scans', '$.ranges', 'Scan', { chunk: sfn.JsonPath.numberAt('$$.Map.Item.Value.chunk') });
+    const span = { span: sfn.JsonPath.objectAt('$$.Map.Item.Value') };
+    const chunks = map('Chunks', '$.chunks', task('Chunk'), span);
+    // A Map of its own, since a Choice in each item would cost every dataset a transition for each chunk.
+    const convert = task('Chunk', { resultPath: sfn.JsonPath.DISCARD }, 'Chunk to verify');
+    const verifiedChunks = map('VerifiedChunks', '$.chunks', convert.next(task('Verify')), span);
+    const verifies = sfn.Condition.isPresent('$.verify');
+    const scans = map('Scans', '$.ranges', task('Scan'), { chunk: sfn.JsonPath.numberAt('$$.Map.Item.Value.chunk') });
     const link = task('Link', { resultPath: '$.link' });
     link.addCatch(commit, failed);
     const linked = sfn.Choice.jsonPath(this, 'All linked')
-      .when(sfn.Condition.booleanEquals('$.link.done', true), chunks)
-      .otherwise(link);
+      .when(sfn.Condition.booleanEquals('$.link.done', false), link)
+      .when(verifies, verifiedChunks)
+      .otherwise(chunks);
     const split = sfn.Choice.jsonPath(this, 'What is left to do')
       .when(sfn.Condition.booleanEquals('$.convert', false), register)
       .when(sfn.Condition.booleanEquals('$.scan', true), scans.next(link).next(linked))
+      .when(verifies, verifiedChunks)
       .otherwise(chunks);
+    verifiedChunks.next(commit);
     chunks.next(commit).next(register);
 
     const done = sfn.Succeed.jsonPath(this, 'Done');

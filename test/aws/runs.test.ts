@@ -90,6 +90,13 @@ it('fails when the load that it waits for does', async () => {
   expect(await runs('--again', 'bb', '--wait')).toMatchObject({ status: 1, stderr });
 });
 
+it('says that a load was verified', async () => {
+  const verified = { chunks: 2, records: 1203, notCarried: 0 };
+  sfn.on(DescribeExecutionCommand).resolves(execution('eeeeeeee', 1, 'data/bank/cards/A', ok({ verified })));
+  expect((await runs('--limit', '1')).stdout).toMatch(/ ok, verified +1,200 /);
+  expect(JSON.parse((await runs('--limit', '1', '--json')).stdout).runs).toMatchObject([{ status: 'ok', verified }]);
+});
+
 it('shows the findings of a load, in the list and when it is waited for', async () => {
   const findings = { openFindings: 2, warnings: ['odd\x1b\n  Look.'], manifest: 's3://m', alert: { sent: true } };
   sfn.on(DescribeExecutionCommand, { executionArn: 'arn:eeeeeeee' }).resolves({ ...EXECUTIONS[5], ...ok(findings) });

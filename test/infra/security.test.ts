@@ -143,6 +143,16 @@ describe('roles', () => {
     expect(onS3.filter(({ resource }) => !resource.includes('/work/_alerts/*'))).toEqual([]);
   });
 
+  it('let the function that verifies write nothing but its proofs', () => {
+    const writes = grants(made.pipeline, 'VerifyRole').filter(({ action }) => /^s3:(?!Get|List)/.test(action));
+    expect(writes).toMatchObject([{ action: 's3:PutObject', resource: expect.stringContaining('/work/_proofs/*') }]);
+  });
+
+  it('let only the sweep delete for good', () => {
+    const deleting = (role) => grants(made.pipeline, role).filter(({ action }) => action === 's3:DeleteObjectVersion');
+    expect([deleting('').length, deleting('SweepRole').length]).toEqual([2, 2]);
+  });
+
   it('keep the state machine to the working files', () => {
     const onS3 = grants(made.pipeline, 'WorkflowRole').filter(({ action }) => action.startsWith('s3:'));
     expect(onS3.map(({ action }) => action)).toEqual(expect.arrayContaining(['s3:GetObject', 's3:PutObject']));

@@ -39,8 +39,8 @@ describe('the storage stack', () => {
 });
 
 describe('the pipeline stack', () => {
-  it('runs nine functions from zip files on Node 24 and arm64', () => {
-    pipeline.resourceCountIs('AWS::Lambda::Function', 9);
+  it('runs ten functions from zip files on Node 24 and arm64', () => {
+    pipeline.resourceCountIs('AWS::Lambda::Function', 10);
     const wanted = { Runtime: 'nodejs24.x', Architectures: ['arm64'], Code: { S3Key: Match.stringLikeRegexp('zip$') } };
     pipeline.allResourcesProperties('AWS::Lambda::Function', wanted);
   });
@@ -65,6 +65,13 @@ describe('the pipeline stack', () => {
       ResultPath: null,
       MaxConcurrency: 8,
     });
+  });
+
+  it('verifies in a Map of its own, so that other loads have one state for each chunk', () => {
+    const { Chunks, VerifiedChunks } = definition(pipeline).States;
+    expect(Object.keys(Chunks.ItemProcessor.States)).toEqual(['Chunk']);
+    expect({ ...VerifiedChunks, ItemProcessor: Chunks.ItemProcessor, Label: Chunks.Label }).toEqual(Chunks);
+    expect(VerifiedChunks.ItemProcessor.States.Verify.Retry).toEqual(Chunks.ItemProcessor.States.Chunk.Retry);
   });
 
   it('retries throttling in every step, and bad data in none', () => {

@@ -27,6 +27,7 @@ const HANDLERS = {
   Scan: (await import('../../lambda/scan.js')).handler,
   Link: (await import('../../lambda/link.js')).handler,
   Chunk: (await import('../../lambda/chunk.js')).handler,
+  Verify: (await import('../../lambda/verify.js')).handler,
   Commit: (await import('../../lambda/commit.js')).handler,
   Register: (await import('../../lambda/register.js')).handler,
   Sweep: (await import('../../lambda/sweep.js')).handler,

@@ -5,12 +5,11 @@ export const awsError = (name) => Object.assign(new Error(name), { name });
 
 export const etagOf = (bytes) => createHash('md5').update(bytes).digest('hex');
 
-/** Small, so that every listing has several pages. */
-const PAGE = 3;
-
 /** S3 in memory: objects by `bucket/key`, and a method for each operation. */
 export class FakeS3 extends Map {
   versioned = false;
+  /** Small, so that every listing has several pages. */
+  pageSize = 3;
   #versions = new Map();
 
   set(path, content) {
@@ -20,7 +19,7 @@ export class FakeS3 extends Map {
 
   /** An object whose bytes are made up as they are read. */
   setLazy(path, size, slice, etag = 'lazy', bytes = undefined) {
-    const earlier = this.#versions.get(path) ?? [];
+    const earlier = this.versioned ? (this.#versions.get(path) ?? []) : [];
     const VersionId = this.versioned ? etagOf(`${path} ${earlier.length}`) : undefined;
     const LastModified = new Date(Math.floor(Date.now() / 1000) * 1000);
     this.#versions.set(path, [...earlier, { slice, ContentLength: size, ETag: `"${etag}"`, VersionId, LastModified }]);
@@ -60,17 +59,48 @@ export class FakeS3 extends Map {
     const keys = this.under(`${Bucket}/${Prefix}`).map((path) => path.slice(Bucket.length + 1));
     const rolledUp = (key) => (Delimiter && key.slice(0, key.indexOf(Delimiter, Prefix.length) + 1)) || key;
     const names = [...new Set(keys.map(rolledUp))].filter((name) => name > ContinuationToken);
-    const page = names.slice(0, PAGE);
+    const page = names.slice(0, this.pageSize);
+    const isKey = (name) => this.has(`${Bucket}/${name}`);
     return {
-      Contents: page.filter((name) => keys.includes(name)).map((Key) => ({ Key })),
-      CommonPrefixes: page.filter((name) => !keys.includes(name)).map((Prefix) => ({ Prefix })),
-      NextContinuationToken: names.length > PAGE ? page.at(-1) : undefined,
+      Contents: page.filter(isKey).map((Key) => ({ Key, ETag: this.HeadObject({ Bucket, Key }).ETag })),
+      CommonPrefixes: page.filter((name) => !isKey(name)).map((Prefix) => ({ Prefix })),
+      NextContinuationToken: names.length > this.pageSize ? page.at(-1) : undefined,
     };
   }
 
   DeleteObjects({ Bucket, Delete }) {
-    for (const { Key } of Delete.Objects) this.delete(`${Bucket}/${Key}`);
+    for (const { Key, VersionId } of Delete.Objects) {
+      const path = `${Bucket}/${Key}`;
+      const stays = (one) => (VersionId ? (one.VersionId ?? 'null') !== VersionId : this.versioned);
+      const left = (this.#versions.get(path) ?? []).filter(stays);
+      this.#versions.set(path, left);
+      if (!VersionId || left.length === 0) this.delete(path);
+    }
     return {};
+  }
+
+  ListObjectVersions({ Bucket, Prefix, KeyMarker, VersionIdMarker }) {
+    const all = this.versionsUnder(`${Bucket}/${Prefix}`).map(({ path, VersionId = 'null' }) => ({
+      Key: path.slice(Bucket.length + 1),
+      VersionId,
+    }));
+    const from = 1 + all.findIndex(({ Key, VersionId }) => Key === KeyMarker && VersionId === VersionIdMarker);
+    const Versions = all.slice(from, from + this.pageSize);
+    const last = Versions.at(-1);
+    return {
+      Versions,
+      IsTruncated: all.length > from + this.pageSize,
+      NextKeyMarker: last?.Key,
+      NextVersionIdMarker: last?.VersionId,
+    };
+  }
+
+  /** All that can still be read, old versions included. */
+  versionsUnder(prefix) {
+    return [...this.#versions.keys()]
+      .filter((path) => path.startsWith(prefix))
+      .sort()
+      .flatMap((path) => this.#versions.get(path).map((version) => ({ path, ...version })));
   }
 
   under(prefix) {

@@ -24,8 +24,10 @@ function s3({ method, path, body, copySource }) {
   const [, bucket, key] = /^\/([^/]+)\/?(.*)$/s.exec(decodeURIComponent(location));
   const on = (action, name, kms = []) => ({ action, resource: `arn:aws:s3:::${bucket}/${name}`, kms, of: bucket });
   if (!key && query.has('list-type')) return [{ action: 's3:ListBucket', resource: `arn:aws:s3:::${bucket}` }];
-  if (!key && query.has('delete') && !body.includes('<VersionId>')) {
-    return [...body.matchAll(/<Key>(.*?)<\/Key>/g)].map(([, name]) => on('s3:DeleteObject', name));
+  if (!key && query.has('versions')) return [{ action: 's3:ListBucketVersions', resource: `arn:aws:s3:::${bucket}` }];
+  if (!key && query.has('delete')) {
+    const action = body.includes('<VersionId>') ? 's3:DeleteObjectVersion' : 's3:DeleteObject';
+    return [...body.matchAll(/<Key>(.*?)<\/Key>/g)].map(([, name]) => on(action, name));
   }
   if (!key || copySource || [...query.keys()].some((name) => !OBJECT_PARAMETERS.includes(name))) return undefined;
   const version = query.has('versionId') ? 'Version' : '';

@@ -5,7 +5,7 @@ import { Function as LambdaFunction } from 'aws-cdk-lib/aws-lambda';
 import { Bucket } from 'aws-cdk-lib/aws-s3';
 import { Workflow } from '../../lib/infra/workflow.js';
 
-const STEPS = ['Plan', 'Scan', 'Link', 'Chunk', 'Commit', 'Register', 'Spark', 'Alert'];
+const STEPS = ['Plan', 'Scan', 'Link', 'Chunk', 'Verify', 'Commit', 'Register', 'Spark', 'Sweep', 'Alert'];
 
 const [outdir, maxConcurrency] = process.argv.slice(2);
 const stack = new Stack(new App({ outdir }), 'Test');

@@ -109,6 +109,11 @@ export async function execute(definition, input, host) {
         name = node.Choices.find((rule) => holds(rule, state))?.Next ?? node.Default;
         continue;
       }
+      if (node.Type === 'Pass' && node.InputPath) {
+        state = required(node.InputPath, state);
+        name = node.Next;
+        continue;
+      }
       try {
         state = placed(node.ResultPath, state, await { Task: task, Map: map }[node.Type](node, state, context));
         name = node.Next;

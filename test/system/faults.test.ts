@@ -12,7 +12,8 @@ const TABLE = 'shop_lines';
 const FOLDER = 'data/shop/lines/';
 const BOOK = 'projects/shop/LINE.cpy';
 
-const copybook = (last) => cobol('01 LINE-REC.', '05 UPLOAD PIC 9.', '05 LINE-NO PIC 9.', `05 ${last} PIC X(2).`);
+const copybook = (last) =>
+  cobol('01 LINE-REC.', '05 UPLOAD PIC 9.', '05 LINE-NO PIC 9.', '05 NOTE PIC X.', `05 ${last} PIC X.`);
 
 /** Each row names its upload, so that rows can never pass for another file's. */
 function fileOf({ number, rows, spoiled }, recordFormat) {
@@ -27,7 +28,9 @@ const compare = (a, b) => a.second - b.second || (a.file > b.file) - (a.file < b
 /** In a paced schedule one file is replaced again and again, each time once the loads before have ended or stalled. */
 const kindOf = (seed) => ({ mode: seed % 2 ? 'append' : 'snapshot', paced: seed % 10 < 2 });
 
-async function runSchedule(seed, sabotage = (_cloud) => {}) {
+const optionsOf = (seed) => ({ verify: seed % 3 === 0, ...(seed % 7 < 2 && { mask: { NOTE: 'redact' } }) });
+
+async function runSchedule(seed, options, sabotage = (_cloud) => {}) {
   const random = seeded(seed);
   const cloud = new FaultyCloud(random);
   const { mode, paced } = kindOf(seed);
@@ -36,6 +39,7 @@ async function runSchedule(seed, sabotage = (_cloud) => {}) {
   const framing =
     recordFormat === 'V' ? { blockDescriptors: false, descriptorOrder: 'big', descriptorInclusive: true } : {};
   const lines = { data: 'x', copybook: 'LINE.cpy', format: 'jsonl', codepage: '037', mode, recordFormat, ...framing };
+  Object.assign(lines, options);
   cloud.s3.versioned = random.chance(0.6);
   cloud.faultRate = random.pick([0, 0.02, 0.05, 0.12]);
   cloud.upload('projects/shop/ironlake.yaml', JSON.stringify({ datasets: { lines: { ...lines, chunkSize: 16 } } }));
@@ -100,14 +104,21 @@ async function runSchedule(seed, sabotage = (_cloud) => {}) {
   const kept = new Set(cloud.s3.under('lake/bronze/').map((path) => path.split('/')[4]));
   deepStrictEqual(kept, new Set(loads.map(({ id }) => id)), 'the lake does not hold just the published loads');
   ok(new Set(loads.map(({ identity }) => identity)).size === loads.length, 'a load was published twice');
+  for (const { id, counts } of loads) {
+    const [{ verified }] = cloud.read('lake', loadKeys({ project: 'shop', dataset: 'lines', id }).manifest).datasets;
+    ok(
+      verified?.records === (options.verify ? counts.records : undefined),
+      'a load is not verified as its dataset asks',
+    );
+  }
   return cloud.faults;
 }
 
 /** What the first failing schedule says. */
-async function firstViolation(sabotage, likely = (_kind) => true) {
+async function firstViolation(sabotage, likely = (_kind) => true, options = {}) {
   for (let seed = 0; seed < SCHEDULES; seed++) {
     if (!likely(kindOf(seed))) continue;
-    const error = await runSchedule(seed, sabotage).then(
+    const error = await runSchedule(seed, options, sabotage).then(
       () => undefined,
       (thrown) => thrown,
     );
@@ -120,7 +131,7 @@ async function firstViolation(sabotage, likely = (_kind) => true) {
 it(`shows one whole, correct result throughout ${SCHEDULES} schedules`, async () => {
   const met = new Set();
   for (let seed = 0; seed < SCHEDULES; seed++) {
-    const faults = await runSchedule(seed).catch((cause) => {
+    const faults = await runSchedule(seed, optionsOf(seed)).catch((cause) => {
       throw new Error(`seed ${seed}: ${cause.message}`, { cause });
     });
     for (const fault of faults) met.add(fault);
@@ -135,6 +146,28 @@ it(`shows one whole, correct result throughout ${SCHEDULES} schedules`, async ()
     'UpdateJob',
   ])
     expect([...met].filter((fault) => fault.startsWith(`${operation} `)).length, operation).toBeGreaterThan(2);
+});
+
+it('publishes no part that was stored wrongly, if it verifies', async () => {
+  const pacedSnapshot = ({ mode, paced }) => paced && mode === 'snapshot';
+  let spoiled = 0;
+  const sabotage = (cloud) => {
+    const { s3, random } = cloud;
+    const real = s3.PutObject.bind(s3);
+    s3.PutObject = (input) => {
+      if (!input.Key.endsWith('.jsonl') || cloud.faultRate === 0 || !random.chance(0.1)) return real(input);
+      spoiled++;
+      return real({
+        ...input,
+        Body: Buffer.from(input.Body)
+          .toString()
+          .replace(/"LINE_NO":\d/, '"LINE_NO":9'),
+      });
+    };
+  };
+  expect(await firstViolation(sabotage, pacedSnapshot, { verify: true })).toBe('nothing was caught');
+  expect(spoiled).toBeGreaterThan(5);
+  expect(await firstViolation(sabotage, pacedSnapshot)).toMatch('the rows are not one whole file');
 });
 
 describe('the same schedules catch', () => {

@@ -3,6 +3,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, it } from 'vitest';
 import { loadKeys } from '../../lib/aws/keys.js';
 import { boundedChunkSize } from '../../lib/aws/limits.js';
+import { receiptDigest } from '../../lib/aws/proofs.js';
 import { lakeStore, landingStore } from '../../lib/aws/runtime.js';
 import { PART_SIZE } from '../../lib/aws/s3-store.js';
 import { boundaryAt } from '../../lib/input/records/framer.js';
@@ -27,6 +28,7 @@ function holding(unit, size, options) {
       start % unit.length,
       (start % unit.length) + end - start,
     );
+  cloud.s3.pageSize = 1000;
   cloud.s3.setLazy(`landing/${KEY}`, size, slice);
   return cloud;
 }
@@ -47,6 +49,7 @@ const censusAt = (census, first, rows) =>
 it.each([
   ['5 TiB of fixed records', 5 * TiB, { recordFormat: 'F' }],
   ['5 TiB of variable records, with a tiny chunkSize', 5 * TiB, { recordFormat: 'V', chunkSize: 40 }],
+  ['7 TiB to be verified, with a huge chunkSize', 7 * TiB, { recordFormat: 'F', chunkSize: TiB, verify: true }],
   ["S3's largest object, with a huge chunkSize", 48.8 * TiB, { recordFormat: 'F', chunkSize: TiB }],
 ])('stays within every limit for %s', async (_name, about, options) => {
   const unit = frame([payments(8).subarray(70)], options);
@@ -81,6 +84,14 @@ it.each([
       census: censusAt(real.census, firstRecord, rows),
     });
   };
+  cloud.handlers.Verify = async ({ load, span: { chunk } }) => {
+    const keys = loadKeys(load);
+    const receipt = cloud.read('lake', keys.receipt(chunk));
+    const { path } = receipt.tables[0].part;
+    const { ETag } = cloud.s3.PutObject({ Bucket: 'lake', Key: keys.output + path, Body: '' });
+    const etags = { [path]: JSON.parse(ETag) };
+    put(keys.proof(chunk), { receipt: receiptDigest(receipt), etags, records: receipt.records, notCarried: 0 });
+  };
   // Link is given time for 4,000 ranges at once, so it has to resume.
   const link = cloud.handlers.Link;
   let links = 0;
@@ -92,6 +103,7 @@ it.each([
 
   const { output, cause, usage } = await cloud.execute({ key: KEY });
   expect(output, cause).toMatchObject({ written: records });
+  expect(output.verified?.records).toBe(options.verify && records);
   expect(links).toBe(plan.scan ? Math.ceil(plan.chunks / 4000) : 0);
   expect(usage.items).toBe(plan.chunks);
   expect(usage.items).toBeLessThan(LIMITS.items);
@@ -108,6 +120,13 @@ it('leaves a sensible chunk size alone, and a tiny one while the chunks are few'
   expect(boundedChunkSize(256 * MiB, 5 * TiB)).toBe(256 * MiB);
   expect(boundedChunkSize(40, 2000)).toBe(40);
   expect(boundedChunkSize(40, 1e9)).toBe(1e6);
+});
+
+it('keeps what one function verifies to an eighth of what it converts', async () => {
+  expect(boundedChunkSize(GiB, TiB, true)).toBe(256 * MiB);
+  const refusal = async (unit, size) => (await holding(unit, size, { verify: true }).execute({ key: KEY })).cause;
+  expect(await refusal(gzipSync(payments(9999), { level: 0 }), 128 * MiB + 1)).toMatch(/up to 128 MiB.*\n.*leave out/);
+  expect(await refusal(payments(1), 10 * TiB)).toMatch(/up to 7500 GiB.*\n.*several files/);
 });
 
 it('refuses a gzip file that one function could not finish', async () => {

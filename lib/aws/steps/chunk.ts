@@ -1,13 +1,15 @@
 import { convertChunk } from '../../load/chunk.js';
-import { maskKeyId, needsMaskKey } from '../../load/masks.js';
+import { isMasked, maskKeyId, needsMaskKey } from '../../load/masks.js';
+import type { Plan } from '../../load/model.js';
 import { IronlakeError } from '../../model/problem.js';
+import type { Store } from '../../model/store.js';
 import { ChunkEvent, parseEvent } from '../events.js';
 import { type Load, loadKeys } from '../keys.js';
 import type { Claim } from '../ledger.js';
 import type { S3Store } from '../s3-store.js';
-import { readPlan } from '../stored-plan.js';
+import { recordedFailure, recordingFailure, withPlan } from '../stored-plan.js';
 
-interface ChunkServices {
+export interface ChunkServices {
   landing: S3Store;
   lake: S3Store;
   maskKey(): Promise<string>;
@@ -18,15 +20,35 @@ export async function chunkStep(event: unknown, services: ChunkServices): Promis
   const { landing, lake } = services;
   const { load, span } = parseEvent(ChunkEvent, event);
   const keys = loadKeys(load);
-  await recordingFailure(lake, load, async () => {
-    const plan = await readPlan(lake, load);
-    const maskKey = needsMaskKey(plan.dataset) ? await plannedMaskKey(load, services) : undefined;
-    const receipt = await convertChunk(plan, span, { source: landing, target: lake, prefix: keys.output, maskKey });
-    await lake.putJson(keys.receipt(span.chunk), receipt);
-  });
+  await recordingFailure(lake, keys.failure, () =>
+    withPlan(lake, load, async (plan) => {
+      const maskKey = await plannedMaskKey(plan, load, services);
+      const target = isMasked(plan.dataset) ? untilFailure(lake, load) : lake;
+      const receipt = await convertChunk(plan, span, { source: landing, target, prefix: keys.output, maskKey });
+      await lake.putJson(keys.receipt(span.chunk), receipt);
+    }),
+  );
 }
 
-async function plannedMaskKey(load: Load, { lake, maskKey }: ChunkServices): Promise<string> {
+/** Functions run on after their Map has failed, and would put parts into a load that has been discarded. */
+const untilFailure = (lake: S3Store, load: Load): Pick<Store, 'create'> => ({
+  create(key) {
+    const writer = lake.create(key);
+    const finish = async (): Promise<void> => {
+      const failure = await recordedFailure(lake, load);
+      if (failure) throw new IronlakeError(failure);
+      await writer.finish();
+    };
+    return { ...writer, finish };
+  },
+});
+
+export async function plannedMaskKey(
+  { dataset }: Plan,
+  load: Load,
+  { lake, maskKey }: ChunkServices,
+): Promise<string | undefined> {
+  if (!needsMaskKey(dataset)) return undefined;
   const [key, claim] = await Promise.all([maskKey(), lake.getJson<Claim>(loadKeys(load).claim)]);
   if (maskKeyId(key) === claim.maskKeyId) return key;
   throw new IronlakeError({
@@ -35,14 +57,4 @@ async function plannedMaskKey(load: Load, { lake, maskKey }: ChunkServices): Pro
     cause: 'the key of its hash masks changed during the load, so its parts would not join',
     remedy: 'Start the load again.',
   });
-}
-
-/** A Distributed Map tells its parent only that some child failed, so the problem is left in S3. */
-export async function recordingFailure(lake: S3Store, load: Load, work: () => Promise<void>): Promise<void> {
-  try {
-    await work();
-  } catch (error) {
-    if (error instanceof IronlakeError) await lake.putJson(loadKeys(load).failure, error.problem);
-    throw error;
-  }
 }

@@ -1,19 +1,26 @@
 import { commit, failedDataset } from '../../load/commit.js';
-import type { Manifest, Receipt } from '../../load/model.js';
+import type { DatasetManifest, Manifest, Plan, Receipt } from '../../load/model.js';
 import { IronlakeError, type Problem } from '../../model/problem.js';
 import { CommitEvent, parseEvent } from '../events.js';
 import { type Load, loadKeys } from '../keys.js';
+import { checkProofs, receiptDigest } from '../proofs.js';
 import type { S3Store } from '../s3-store.js';
-import { readPlan } from '../stored-plan.js';
+import { recordedFailure, withPlan } from '../stored-plan.js';
 
 /** Writes the load's manifest, good or bad, and fails the execution when it is bad. */
 export async function commitStep(event: unknown, { lake }: { lake: S3Store }): Promise<{ load: Load }> {
   const { load, startedAt, failure } = parseEvent(CommitEvent, event);
   const keys = loadKeys(load);
-  const plan = await readPlan(lake, load);
-  const dataset = failure
-    ? failedDataset(load.dataset, new IronlakeError(await chunkProblem(lake, load, failure)))
-    : await commit(plan, lake.getEach<Receipt>(keys.receipt, 0, plan.chunks), startedAt);
+  const dataset = await withPlan(lake, load, async (plan) => {
+    if (failure) {
+      const problem = (await recordedFailure(lake, load)) ?? unexplained(plan, failure);
+      return failedDataset(load.dataset, new IronlakeError(problem));
+    }
+    const receipts = lake.getEach<Receipt>(keys.receipt, 0, plan.chunks);
+    return plan.dataset.verify
+      ? commitVerified(lake, load, plan, receipts, startedAt)
+      : commit(plan, receipts, startedAt);
+  });
   // Written once: a commit that timed out and still runs must not touch a load that its retry has published.
   await lake.swapJson(keys.manifest, { version: 1, datasets: [dataset] } satisfies Manifest, undefined);
   if (dataset.status !== 'ok')
@@ -25,17 +32,38 @@ export async function commitStep(event: unknown, { lake }: { lake: S3Store }): P
   return { load };
 }
 
-/** What a failed chunk left in S3, or else what the state machine caught. Earlier releases left plain text. */
-async function chunkProblem(
+/** Each receipt is read once, so that the proofs are held to the same ones that the manifest is made of. */
+async function commitVerified(
   lake: S3Store,
   load: Load,
-  caught: { Error: string; Cause?: string | null },
-): Promise<Problem | string> {
-  const key = loadKeys(load).failure;
-  if (await lake.stat(key)) return lake.getJson<Problem | string>(key);
+  plan: Plan,
+  receipts: AsyncIterable<Receipt>,
+  startedAt: Date,
+): Promise<DatasetManifest> {
+  const digests: string[] = [];
+  async function* digested(): AsyncIterable<Receipt> {
+    for await (const receipt of receipts) {
+      digests.push(receiptDigest(receipt));
+      yield receipt;
+    }
+  }
+  const dataset = await commit(plan, digested(), startedAt);
+  if (dataset.status !== 'ok') return dataset;
+  try {
+    return { ...dataset, verified: await checkProofs(lake, load, digests) };
+  } catch (error) {
+    // Any other error is retried, and must not leave a failed manifest in the retry's way.
+    if (!(error instanceof IronlakeError)) throw error;
+    return failedDataset(load.dataset, error);
+  }
+}
+
+/** What the state machine caught, when no function left a problem. */
+function unexplained({ dataset }: Plan, caught: { Error: string; Cause?: string | null }): Problem {
+  const work = dataset.verify ? 'converted and verified' : 'converted';
   return {
     code: 'incomplete-load',
-    cause: `a chunk could not be converted (${[caught.Error, caught.Cause].filter(Boolean).join(': ')})`,
+    cause: `a chunk could not be ${work} (${[caught.Error, caught.Cause].filter(Boolean).join(': ')})`,
     remedy: "The execution's map run shows which. If it ran out of time or memory, lower chunkSize.",
   };
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { z } from 'zod';
-import { checkMaskKey, maskKeyId, needsMaskKey } from '../../load/masks.js';
+import { checkMaskKey, isMasked, maskKeyId, needsMaskKey } from '../../load/masks.js';
 import type { Plan } from '../../load/model.js';
 import { planLoad } from '../../load/plan.js';
 import { spanAt } from '../../load/spans.js';
@@ -9,7 +9,7 @@ import { identifyingOptions } from '../../options/identity.js';
 import { PlanEvent, parseEvent } from '../events.js';
 import { datasetOf, formDecoded, type Load, loadKeys, newLoadId } from '../keys.js';
 import { type Claim, evolvedTables, needsLoading, openLedger } from '../ledger.js';
-import { boundedChunkSize, checkUnsplitSize } from '../limits.js';
+import { boundedChunkSize, checkFileSize } from '../limits.js';
 import type { Source } from '../ordering.js';
 import { datasetIn, projectStore, readProject } from '../project-store.js';
 import type { S3Info, S3Store } from '../s3-store.js';
@@ -29,6 +29,10 @@ export interface Planned {
   convert: boolean;
   /** Whether the chunks' boundaries have to be found first. */
   scan: boolean;
+  /** Present when each chunk is to be checked. */
+  verify?: true;
+  /** Present when the load must be discarded if it fails. */
+  masked?: true;
   /** The keys of the lists that the two Maps read. */
   ranges: string;
   chunks: string;
@@ -48,7 +52,7 @@ export async function planStep(event: unknown, services: Services): Promise<Plan
   const load = { ...ref, id: newLoadId(Date.now()) };
 
   const wanted = dataset.chunkSize ?? services.chunkSize;
-  const chunkSize = boundedChunkSize(wanted, info.size);
+  const chunkSize = boundedChunkSize(wanted, info.size, dataset.verify);
   const planned = await planLoad({ ...dataset, chunkSize }, projectStore(landing, ref.project, key, info), {
     chunkSize,
   }).catch(withBaseName);
@@ -57,7 +61,7 @@ export async function planStep(event: unknown, services: Services): Promise<Plan
     cause: `chunkSize ${wanted} does not suit this file on AWS: ${chunkSize} was used`,
   };
   const plan = chunkSize === wanted ? planned : { ...planned, warnings: [...planned.warnings, resized] };
-  checkUnsplitSize(plan);
+  checkFileSize(plan);
 
   const maskKey = needsMaskKey(plan.dataset) ? await services.maskKey() : undefined;
   checkMaskKey(plan.dataset, maskKey);
@@ -80,6 +84,8 @@ export async function planStep(event: unknown, services: Services): Promise<Plan
     startedAt: startedAt.toISOString(),
     convert,
     scan: plan.scan,
+    ...(claim.verify && { verify: true }),
+    ...(claim.masked && { masked: true }),
     ranges: keys.ranges,
     chunks: keys.chunks,
   };
@@ -91,11 +97,25 @@ function withBaseName(error: unknown): never {
 }
 
 function claimOf({ id }: Load, { dataset, texts, tables }: Plan, source: Source, maskKey: string | undefined): Claim {
-  const { mode, schemaChange, strict, accept } = dataset;
+  const { mode, schemaChange, strict, accept, verify } = dataset;
+  const masked = isMasked(dataset);
   const keyId = maskKey && maskKeyId(maskKey);
   const facts = [source.key, source.version, source.modified, identifyingOptions(dataset), texts, tables, keyId];
   const identity = createHash('sha256').update(JSON.stringify(facts)).digest('hex').slice(0, 32);
-  return { version: 1, id, identity, source, maskKeyId: keyId, mode, schemaChange, strict, accept, tables };
+  return {
+    version: 1,
+    id,
+    identity,
+    source,
+    maskKeyId: keyId,
+    mode,
+    schemaChange,
+    strict,
+    accept,
+    verify,
+    masked,
+    tables,
+  };
 }
 
 /**

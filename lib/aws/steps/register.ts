@@ -47,7 +47,7 @@ export async function registerStep(event: unknown, services: RegisterServices): 
   const entry = own ?? (shownFor(ledger, claim.source.key) as Entry);
   const superseded = entry.identity !== claim.identity;
   const published = { ...load, id: entry.id };
-  const findings = superseded
+  const judged: Partial<LoadResult> = superseded
     ? {}
     : judgePublished((own && committed) ?? (await publishedDataset(lake, published)), claim, manifestOf(entry));
   return {
@@ -57,8 +57,8 @@ export async function registerStep(event: unknown, services: RegisterServices): 
     job,
     superseded,
     duplicate: !own && !superseded,
-    ...findings,
-    ...(findings.openFindings && { alert: { load: published, key: entry.source.key, by: load.id } }),
+    ...judged,
+    ...(judged.openFindings && { alert: { load: published, key: entry.source.key, by: load.id } }),
     ...(claim.spark && { spark: { project: load.project, loaded: true } }),
   };
 }

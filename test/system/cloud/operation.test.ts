@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { GetTableCommand } from '@aws-sdk/client-glue';
 import { InvokeCommand, LambdaClient } from '@aws-sdk/client-lambda';
-import { PutObjectCommand } from '@aws-sdk/client-s3';
+import { ListObjectVersionsCommand, PutObjectCommand } from '@aws-sdk/client-s3';
 import { GetSecretValueCommand, SecretsManagerClient } from '@aws-sdk/client-secrets-manager';
 import { SNSClient, SubscribeCommand } from '@aws-sdk/client-sns';
 import { CreateQueueCommand, ReceiveMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
@@ -82,8 +82,8 @@ describe.runIf(hasEmulator)('operating the pipeline', () => {
     expect((await alertAbout('data/stray.PS')).Message).toMatch(/^error: data\/stray.PS: this key names no dataset/);
   });
 
-  it('hashes with the secret, as a local run does with the same key', async () => {
-    const file = project('hashed', payments(5), { mask: { 'PAY-AMOUNT': 'hash' } });
+  it('hashes with the secret, as a local run does with the same key, and verifies the load', async () => {
+    const file = project('hashed', payments(5), { mask: { 'PAY-AMOUNT': 'hash' }, verify: true, chunkSize: 30 });
     const secret = new GetSecretValueCommand({ SecretId: deployment.maskSecret });
     const { SecretString } = await new SecretsManagerClient({}).send(secret);
     const hashes = (folder) => query(`select PAY_AMOUNT from '${folder}/*.parquet' order by Record_Id`);
@@ -96,14 +96,30 @@ describe.runIf(hasEmulator)('operating the pipeline', () => {
       return hashes(join(out, 'payments'));
     };
 
-    const { status, stderr } = cli('upload', file, '--wait');
+    const { status, stdout, stderr } = cli('upload', file, '--wait');
     expect(status, stderr).toBe(0);
-    const { Location } = (await table('hashed_payments')).Table.StorageDescriptor;
-    const found = await hashes(await download(Location, scratch()));
+    expect(stdout).toContain('5 rows in ironlake.hashed_payments, verified');
+    const { StorageDescriptor, Parameters } = (await table('hashed_payments')).Table;
+    const manifest = await download(Parameters['ironlake.manifest'], join(scratch(), 'manifest.json'));
+    expect(JSON.parse(readFileSync(manifest, 'utf8')).datasets[0].verified).toEqual({
+      chunks: 2,
+      records: 5,
+      notCarried: 0,
+    });
+    const found = await hashes(await download(StorageDescriptor.Location, scratch()));
     expect(found).toHaveLength(5);
     expect(found).toEqual(await locally(SecretString));
     expect(found).not.toEqual(await locally('another key'.repeat(4)));
     expect(readFileSync(inject('callsFile'), 'utf8')).not.toContain(SecretString);
+  });
+
+  it('leaves no version of the parts of a masked load that it refuses', async () => {
+    const data = Buffer.concat([spoiledPayments(10, 1), spoiledPayments(10, 1)]);
+    const file = project('discarded', data, { mask: { 'PAY-ID': 'redact' }, maxRejects: 1, chunkSize: 100 });
+    expect(cli('upload', file, '--wait').stderr).toMatch(/2 of the 20 records.*Manifest: s3:/s);
+    const request = { Bucket: deployment.lakeBucket, Prefix: 'bronze/discarded/' };
+    const { Versions } = await s3.send(new ListObjectVersionsCommand(request));
+    expect(Versions.map(({ Key }) => Key.split('/').at(-1))).toEqual(['conversion_manifest.json']);
   });
 
   // deploy-once.ts repeats the first check when every file has finished.
@@ -111,7 +127,7 @@ describe.runIf(hasEmulator)('operating the pipeline', () => {
     let found: Awaited<ReturnType<typeof audit>>;
     beforeAll(async () => {
       const { names } = await audit(inject('callsFile'));
-      // No load in this file leads to these two.
+      // No load in this file leads to the daily sweep, or to Spark.
       const Payload = JSON.stringify({ project: 'hashed', loaded: true });
       for (const FunctionName of [names.sweep, names.spark]) {
         const { FunctionError } = await new LambdaClient({}).send(new InvokeCommand({ FunctionName, Payload }));
@@ -144,6 +160,8 @@ describe.runIf(hasEmulator)('operating the pipeline', () => {
       const needs = [
         ...Object.keys(found.policies).map((step) => on(step, 's3:PutObject', `${landingBucket}/data/a/b/c`)),
         ...['plan', 'scan', 'link', 'chunk'].map((step) => on(step, 's3:GetObject', `${lakeBucket}/bronze/a`)),
+        on('verify', 's3:PutObject', `${lakeBucket}/bronze/a`),
+        on('sweep', 's3:GetObject', `${lakeBucket}/bronze/a/b/c/b/part-00000.parquet`),
         on('plan', 's3:GetObject', `${landingBucket}/private/a`),
       ];
       expect(denied({ ...found, needs })).toEqual(needs);
