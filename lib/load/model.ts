@@ -95,6 +95,8 @@ export interface Part {
   path: string;
   rows: number;
   bytes: number;
+  /** Of the file's bytes. Release 0.1.0 wrote none. */
+  crc32?: number;
 }
 
 export interface Manifest {

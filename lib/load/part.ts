@@ -1,11 +1,13 @@
+import { crc32 } from 'node:zlib';
 import type { Decoded } from '../engine/batch/decoder.js';
 import type { Store, Writer } from '../model/store.js';
 import type { Encoder } from '../output/encoder.js';
 import type { Part } from './model.js';
 
-/** An output file that is created by its first bytes, and counts them. */
+/** An output file that is created by its first bytes, and counts and sums them. */
 export class PartWriter {
   #bytes = 0;
+  #crc32 = 0;
   #writer: Writer | undefined;
 
   constructor(
@@ -16,13 +18,14 @@ export class PartWriter {
 
   readonly write = (bytes: Uint8Array): Promise<void> => {
     this.#bytes += bytes.length;
+    this.#crc32 = crc32(bytes, this.#crc32);
     return this.#open().write(bytes);
   };
 
   async finish(rows: number): Promise<Part> {
     await this.#open().finish();
     this.#writer = undefined;
-    return { path: this.path, rows, bytes: this.#bytes };
+    return { path: this.path, rows, bytes: this.#bytes, crc32: this.#crc32 };
   }
 
   /** Never throws: the failure that led here is the one to report. */

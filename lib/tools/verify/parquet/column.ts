@@ -16,6 +16,7 @@ import {
   type Ranges,
   wideNumbers,
 } from './encodings.js';
+import { checkBounds, type Statistics, wrongStatistics } from './statistics.js';
 
 /** Far above any page that we write, and low enough that a damaged header cannot take all the memory. */
 const MAX_PAGE = { bytes: 2 ** 28, slots: 2 ** 25 };
@@ -40,6 +41,8 @@ export class ParquetColumnReader {
   #chunk = { view: new DataView<ArrayBufferLike>(new ArrayBuffer(0)), offset: 0 };
   #codec: CompressionCodec = 'UNCOMPRESSED';
   #dictionary: Values | undefined;
+  #statistics: Statistics = {};
+  #nulls = 0;
 
   constructor(
     readonly column: Column,
@@ -50,7 +53,9 @@ export class ParquetColumnReader {
   }
 
   /** Starts on a row group's bytes of this column. */
-  begin(bytes: Uint8Array, codec: CompressionCodec): void {
+  begin(bytes: Uint8Array, codec: CompressionCodec, statistics: Statistics = {}): void {
+    this.#statistics = statistics;
+    this.#nulls = 0;
     this.#chunk = { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
     this.#codec = codec;
     this.#dictionary = undefined;
@@ -82,6 +87,8 @@ export class ParquetColumnReader {
       if (header.type === 'DICTIONARY_PAGE') this.#dictionary = this.#values(input, count, 'PLAIN');
       else if (data) this.#dataPage(input, count, data.encoding);
     }
+    const { nulls = this.#nulls } = this.#statistics;
+    if (this.rows === 0 && Number(nulls) !== this.#nulls) throw wrongStatistics();
     return this.rows > 0;
   }
 
@@ -95,6 +102,7 @@ export class ParquetColumnReader {
       if (defs[slot] === column.def) count++;
     }
     if (slots > 0 && reps[0] !== 0) throw new Malformed('a page starts within a row');
+    this.#nulls += slots - count;
     const values = this.#values(input, count, encoding);
     if (values instanceof Int32Array) {
       cursor.words = values;
@@ -105,8 +113,14 @@ export class ParquetColumnReader {
   }
 
   #values(input: Input, count: number, encoding: string): Values {
-    const { type, type_length: fixed } = this.element;
     if (encoding.endsWith('_DICTIONARY')) return this.#fromDictionary(input, count);
+    const values = this.#decoded(input, count, encoding);
+    checkBounds(values, this.#statistics, this.element);
+    return values;
+  }
+
+  #decoded(input: Input, count: number, encoding: string): Values {
+    const { type, type_length: fixed } = this.element;
     if (type === 'BYTE_ARRAY' || type === 'FIXED_LEN_BYTE_ARRAY') {
       if (encoding !== 'PLAIN' && encoding !== 'DELTA_BYTE_ARRAY')
         throw new Malformed(`Ironlake does not write ${encoding}`);

@@ -8,6 +8,7 @@ import { bytesOf, type PartFile, type Parts, type RowReader, unreadable } from '
 import { disagreement, rowAssembler } from './assemble.js';
 import { ParquetColumnReader } from './column.js';
 import { Malformed } from './encodings.js';
+import { statisticsIn } from './statistics.js';
 
 /** The footer's length and the magic word. */
 const TAIL_BYTES = 8;
@@ -100,12 +101,13 @@ export class ParquetRows implements RowReader {
   async *#rowGroups(parts: Parts): AsyncGenerator<void> {
     for await (const file of parts) {
       this.#path = file.path;
-      for (const { columns, num_rows } of (await this.#footer(file)).row_groups) {
+      const { metadata, statistics } = await this.#footer(file);
+      for (const [group, { columns, num_rows }] of metadata.row_groups.entries()) {
         for (const [i, column] of this.#columns.entries()) {
           const chunk = columns[i]?.meta_data;
           if (!chunk) throw new Malformed('a row group lacks a column');
           const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
-          column.begin(await bytesOf(file, start, start + Number(chunk.total_compressed_size)), chunk.codec);
+          column.begin(await bytesOf(file, start, start + Number(chunk.total_compressed_size)), chunk.codec, statistics[group]?.[i]);
         }
         this.#leftInGroup = Number(num_rows);
         yield;
@@ -131,6 +133,6 @@ export class ParquetRows implements RowReader {
         ]);
     if (!isDeepStrictEqual(shape(metadata.schema), shape(parquetSchema(this.nodes).elements)))
       throw new Malformed("its columns are not the layout's");
-    return metadata;
+    return { metadata, statistics: statisticsIn(footer) };
   }
 }
