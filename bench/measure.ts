@@ -55,8 +55,8 @@ const bytesIn = (folder: string): number =>
 export const hasCobrix = (): boolean =>
   hasJava() && installRequirements(PYSPARK) && installJars(...COBRIX) !== undefined;
 
-/** `ironlake verify` on what `convert` left in `out`. */
-export const verify = (out: string): number => time(process.execPath, [CLI, 'verify', out], { runs: 1 }).seconds;
+/** `ironlake verify`, on one thread, of what `convert` left in `out`. */
+export const verify = (out: string): number => time(process.execPath, [CLI, 'verify', out, '--threads', '1'], { runs: 2 }).seconds;
 
 /** `ours` is a folder of Ironlake's parts for the same file. */
 export function cobrix(shape: Shape, data: string, ours: string, folder: string) {

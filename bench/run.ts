@@ -40,6 +40,7 @@ function measure(shape: Shape, data: string, withCobrix: boolean): string[] {
   const before = short();
   const theirs = withCobrix ? cobrix(shape, data, join(out, 'rows'), folder) : undefined;
   const after = short();
+  const verifying = verify(out);
   const ours = before.seconds < after.seconds ? before : after;
   const [least, transcoding] = [Math.min(before.least, after.least), Math.min(before.iconv, after.iconv)];
   const rate = (seconds?: number): string => (seconds ? (size / seconds).toFixed(seconds > size / 100 ? 1 : 0) : '');
@@ -52,13 +53,13 @@ function measure(shape: Shape, data: string, withCobrix: boolean): string[] {
     rate(transcoding),
     rate(least),
     ours.peak.toFixed(0),
+    ratio(verifying, after.seconds),
   ];
 }
 
 /** The targets that are measured on the first shape alone. */
 async function more({ flags }: Shape, data: string): Promise<string[][]> {
   const gzip = convert(data, [...flags, ...ONE, '--codec', 'gzip'], out, 1);
-  const verifying = verify(out);
   // Timed again, so that each ratio is of runs made within a minute.
   const lines = convert(data, [...flags, ...ONE, '--format', 'jsonl'], out, 5);
   const transcoding = iconv(data, 5);
@@ -93,7 +94,6 @@ async function more({ flags }: Shape, data: string): Promise<string[][]> {
     ],
     ['two separate processes, times one: this file', ratio(2 * ours.seconds, apart)],
     ['ten times the file: time, peak MiB', `${ratio(one.seconds, ours.seconds)}, ${one.peak.toFixed(0)}`],
-    ['verify, in MB/s', (statSync(data).size / 1e6 / verifying).toFixed(1)],
     ['a small file, and node -e 0, in ms', `${tiny}, ${bare}`],
     ["the chunk Lambda's bundle, in MB", ratio(statSync('dist/lambda/chunk/index.mjs').size, 1e6)],
     [
@@ -127,8 +127,9 @@ try {
     'iconv MB/s',
     'floor MB/s',
     'peak MiB',
+    'verify, times convert',
   ];
-  console.log(table([head, ...results], [1, 2, 3, 4, 5, 6, 7]));
+  console.log(table([head, ...results], [1, 2, 3, 4, 5, 6, 7, 8]));
   if (given.chart) {
     const rows = results.map((row) => row.slice(0, 3).map((cell) => cell || null));
     writeFileSync(

@@ -6,6 +6,7 @@ import type { Item, Storage } from '../../model/layout.js';
 import type { ScalarType } from '../../model/types.js';
 import type { CodePage } from '../../text/codepages.js';
 import { SHIFT_IN, SHIFT_OUT } from '../../text/doubles.js';
+import { charactersOf } from '../characters.js';
 import type { ColumnCursor } from './cursor.js';
 
 /** `Unsure` is no verdict: the plain codecs then look at the record. `Equal` would be written as the same bytes. */
@@ -14,8 +15,8 @@ export const Match = { Unsure: 0, Equal: 1, InValue: 2 } as const;
 /** Compares the bytes from `at` to `end` with the column's value at `index`. */
 export type Compare = (bytes: Uint8Array, at: number, end: number, column: ColumnCursor, index: number) => number;
 
-export const blankIn = (page: CodePage): number => page.single.indexOf(0x20);
-const zeroIn = (page: CodePage): number => page.single.indexOf(0x30);
+export const blankIn = (page: CodePage): number => charactersOf(page).blank;
+const zeroIn = (page: CodePage): number => charactersOf(page).zero;
 
 /** A double holds fifteen digits, so longer numbers are kept in two. */
 const LOW_DIGITS = 15;
@@ -236,7 +237,7 @@ export function compareOf(item: Item, type: ScalarType, page: CodePage, rules: D
   const pattern = rules.dates.get(item);
   if (!storage) return undefined;
   const plainText = storage.kind === 'text' && !storage.encoding && !storage.justified;
-  if (pattern === undefined && !column?.meaning) {
+  if (pattern === undefined && (!column?.meaning || (column.meaning === 'number' && !plainText))) {
     if (plainText) return type.kind === 'string' ? textCompare(page, rules, true) : undefined;
     return numberCompare(storage, length, type, page, rules);
   }

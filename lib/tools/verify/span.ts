@@ -4,12 +4,12 @@ import { crc32 } from 'node:zlib';
 import type { Batch } from '../../engine/batch/batch.js';
 import { SKIPPED } from '../../engine/batch/router.js';
 import { Row } from '../../engine/kernels/abi.js';
-import { blankOf, zeroOf } from '../../engine/plan/page-tables.js';
 import { type Engine, withEngine } from '../../load/engine.js';
 import type { Plan, Span } from '../../load/model.js';
 import { dataRange, openSpan } from '../../load/spans.js';
 import { maxLength } from '../../model/layout.js';
 import type { Store } from '../../model/store.js';
+import { charactersOf } from '../../reference/characters.js';
 import { RecordMatch } from '../../reference/fast/matcher.js';
 import { type Difference, differ, FATES, type Fate, newResult, type Verified } from './model.js';
 import { Lines, type Parts, UnreadablePart } from './parts.js';
@@ -67,7 +67,8 @@ class Comparison {
   ) {
     const { rules, tables } = engine.compiled;
     const isFill = new Uint8Array(256);
-    for (const byte of [0, 0xff, blankOf(rules.page), zeroOf(rules.page)]) isFill[byte] = 1;
+    const { blank, zero } = charactersOf(rules.page);
+    for (const byte of [0, 0xff, blank, zero]) isFill[byte] = 1;
     this.#match = new RecordMatch(isFill);
     this.#tables = tables.map(
       (table, i) =>
