@@ -89,6 +89,7 @@ test.each([
   ['X(10)', 'YYYY-MM-DD', '          ', 'null'],
   ['X(10)', 'YYYY-MM-DD', '9999-99-99', 'null'],
   ['X(12)', 'dd-MMM-yyyy', ' 31-Aug-1999', '"1999-08-31"'],
+  ['X(17)', 'dd-MMM-yyyy HH:mm', '15-JAN-2024 10:05', '"2024-01-15T10:05:00.000000"'],
   ['9(8)', 'MMDDYYYY', '07311961', '"1961-07-31"'],
   ['9(8)', 'CCYYMMDD', '00000000', 'null'],
   ['9(8)', 'YYYYMMDD', '20240431', INVALID],
@@ -115,6 +116,7 @@ test.each([
   ['9(6)', 'YYYY-MM', /only digits/],
   ['X(6)', 'YYYYMMDD', /too few/],
   ['X(6)', 'HHMISS', /needs a year/],
+  ['X(22)', 'YYYYMMDDHHMISS.NNN.NNN', /fraction of a second is there twice/],
   ['X(6)', 'YYYYQQ', /Q is not a part/],
   ['9(4)V99', 'YYYYMM', /whole number/],
 ])('PIC %s as %s is refused', async (picture, pattern, message) => {

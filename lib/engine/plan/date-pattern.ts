@@ -82,10 +82,11 @@ export function stepsOf(pattern: string, fail: (cause: string) => never): [DateP
     const fraction = seen(DatePart.Second) ? /^(\.F\*|N{1,12}|F{1,12}|S{1,12})/.exec(rest)?.[0] : undefined;
     const [word, named, digits = 0] = WORDS.find(([spelling]) => spelling.test(rest)) ?? [];
     const spelled = fraction ?? word?.exec(rest)?.[0] ?? (rest[0] as string);
+    if (fraction && seen(DatePart.Fraction)) fail('the fraction of a second is there twice');
     if (fraction) steps.push([DatePart.Fraction, fraction === '.F*' ? 0 : fraction.length]);
     else if (named !== undefined) {
       const part =
-        named === DatePart.Month && seen(DatePart.Hour) && (seen(named) || seen(DatePart.DayOfYear))
+        named === DatePart.Month && seen(DatePart.Hour) && [named, DatePart.MonthName, DatePart.DayOfYear].some(seen)
           ? DatePart.Minute
           : named;
       if (seen(part)) fail(`${spelled} is there twice`);
