@@ -56,7 +56,8 @@ export const hasCobrix = (): boolean =>
   hasJava() && installRequirements(PYSPARK) && installJars(...COBRIX) !== undefined;
 
 /** `ironlake verify`, on one thread, of what `convert` left in `out`. */
-export const verify = (out: string): number => time(process.execPath, [CLI, 'verify', out, '--threads', '1'], { runs: 2 }).seconds;
+export const verify = (out: string): number =>
+  time(process.execPath, [CLI, 'verify', out, '--threads', '1'], { runs: 2 }).seconds;
 
 /** `ours` is a folder of Ironlake's parts for the same file. */
 export function cobrix(shape: Shape, data: string, ours: string, folder: string) {

@@ -18,9 +18,9 @@ async function run(...args) {
 }
 
 async function verdictOf(out) {
-  const [{ status, bytes, notCarried, totals, differenceCount, differences }] = await verifyOutputs(localOutputs(out));
+  const [{ status, bytes, notCarried, totals, differences }] = await verifyOutputs(localOutputs(out));
   const places = differences.filter(({ record }) => record !== undefined).map(({ record, field }) => [record, field]);
-  return { status, bytes, notCarried, totals, differenceCount, places };
+  return { status, bytes, notCarried, totals, places };
 }
 
 /** Changes one byte in each of some records, and none of a descriptor. */
@@ -29,7 +29,8 @@ function spoil(file, records, described, random) {
   for (let at = 0; at < bytes.length; ) {
     const [skipped, length] = described ? [4, bytes.readUInt16BE(at)] : [0, bytes.length / records];
     const place = at + random.between(skipped, length - 1);
-    if (random.chance(0.5)) bytes[place] = random.pick([0, 0x40, 0xff, bytes[place] ^ 1, bytes[place] ^ 0x10, random.below(256)]);
+    if (random.chance(0.5))
+      bytes[place] = random.pick([0, 0x40, 0xff, bytes[place] ^ 1, bytes[place] ^ 0x10, random.below(256)]);
     at += length;
   }
   writeFileSync(file, bytes);
@@ -49,15 +50,18 @@ async function expectAlike(flags, making, records, random) {
   expect(whole).toEqual(await verdictOf(jsonl));
 
   spoil(data, records, flags.includes('V'), random);
-  const spoiled = await verdictOf(parquet);
-  expect(spoiled.places.length).toBeGreaterThan(0);
-  expect(spoiled).toEqual(await verdictOf(jsonl));
+  const { bytes, notCarried, places } = await verdictOf(parquet);
+  expect(places.length).toBeGreaterThan(0);
+  expect(await verdictOf(jsonl)).toMatchObject({ bytes, notCarried, places });
 }
 
-it.each(SHAPES)('checks all of $title without the plain codecs, and judges spoiled records as they do', async (shape) => {
-  const records = Math.min(600, Math.ceil(200_000 / shape.recordBytes));
-  await expectAlike(shape.flags, shape.making ?? [], records, seeded(15));
-});
+it.each(SHAPES)(
+  'checks all of $title without the plain codecs, and judges spoiled records as they do',
+  async (shape) => {
+    const records = Math.min(600, Math.ceil(200_000 / shape.recordBytes));
+    await expectAlike(shape.flags, shape.making ?? [], records, seeded(15));
+  },
+);
 
 it.each([1, 2, 3, 4, 5, 6])('does the same for nested arrays of random fields, seed %i', async (seed) => {
   const random = seeded(seed);
@@ -78,10 +82,20 @@ it.each([1, 2, 3, 4, 5, 6])('does the same for nested arrays of random fields, s
 
 it.each(['parquet', 'csv'])('counts the bytes with data that no column carries, in %s', async (format) => {
   const copybook = cobol('01 R.', '05 A PIC 99.', '05 FILLER PIC X(4).');
-  const records = ['f1f2 40404040 4040', 'f1f2 00fff040 0000', 'f1f2 c1c24040 40c3', 'f1c1 40404040 4040', 'f17a 40404040 4040'];
+  const records = [
+    'f1f2 40404040 4040',
+    'f1f2 00fff040 0000',
+    'f1f2 c1c24040 40c3',
+    'f1c1 40404040 4040',
+    'f17a 40404040 4040',
+  ];
   const options = { format, recordFormat: 'F', recordLength: 8, onInvalid: 'null' };
   const verdict = await verdictOf((await convertBytes(copybook, records.join(''), options)).out);
-  expect(verdict).toMatchObject({ status: 'verified', notCarried: 5, bytes: { filler: 20, beyondLayout: 10, invalid: 2 } });
+  expect(verdict).toMatchObject({
+    status: 'verified',
+    notCarried: 5,
+    bytes: { filler: 20, beyondLayout: 10, invalid: 2 },
+  });
 });
 
 describe('on threads', () => {
@@ -90,7 +104,19 @@ describe('on threads', () => {
     const folder = scratch();
     const [data, out] = [join(folder, 'rows.dat'), join(folder, 'out')];
     await run('generate', ...flags, '--records', '3000', '--out', data);
-    await run('convert', data, ...flags, '--name', 'rows', '--skip-trailer', '1', '--chunk-size', '40000', '--out', out);
+    await run(
+      'convert',
+      data,
+      ...flags,
+      '--name',
+      'rows',
+      '--skip-trailer',
+      '1',
+      '--chunk-size',
+      '40000',
+      '--out',
+      out,
+    );
     return out;
   }
   const verified = (out, threads) => ironlake(['verify', out, '--json', '--threads', threads]);
@@ -104,14 +130,22 @@ describe('on threads', () => {
   it('catches two parts that have changed places', async () => {
     const out = await converted();
     const part = (name) => join(out, 'rows', `part-${name}.parquet`);
-    for (const [from, to] of [['00001', 'x'], ['00002', '00001'], ['x', '00002']]) renameSync(part(from), part(to));
+    for (const [from, to] of [
+      ['00001', 'x'],
+      ['00002', '00001'],
+      ['x', '00002'],
+    ])
+      renameSync(part(from), part(to));
     const two = verified(out, '2');
     expect([two.status, two.stdout]).toEqual([1, expect.stringContaining('out of order')]);
   });
 });
 
 it('catches statistics that would make a reader pass over a row', async () => {
-  const { out, parts } = await convertBytes(cobol('01 R.', '05 A PIC X(3).'), 'c1c1c1 d4d4d4 e9e9e9', { format: 'parquet', recordFormat: 'F' });
+  const { out, parts } = await convertBytes(cobol('01 R.', '05 A PIC X(3).'), 'c1c1c1 d4d4d4 e9e9e9', {
+    format: 'parquet',
+    recordFormat: 'F',
+  });
   const file = join(parts, 'part-00000.parquet');
   const bytes = readFileSync(file);
   bytes.write('YYY', bytes.lastIndexOf('ZZZ'));

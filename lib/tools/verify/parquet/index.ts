@@ -107,7 +107,11 @@ export class ParquetRows implements RowReader {
           const chunk = columns[i]?.meta_data;
           if (!chunk) throw new Malformed('a row group lacks a column');
           const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
-          column.begin(await bytesOf(file, start, start + Number(chunk.total_compressed_size)), chunk.codec, statistics[group]?.[i]);
+          column.begin(
+            await bytesOf(file, start, start + Number(chunk.total_compressed_size)),
+            chunk.codec,
+            statistics[group]?.[i],
+          );
         }
         this.#leftInGroup = Number(num_rows);
         yield;
