@@ -136,8 +136,8 @@ class Placement {
     const sets = viewSets(group.children);
     const members = sets.flatMap((set, i) => {
       const nodes = this.#views(set, { ...state, endsRecord: state.endsRecord && i === sets.length - 1 });
-      if (set.some(varies)) {
-        // What follows has moved, so it needs a frame of its own.
+      if (set.some((item) => varies(item) || item.storage?.kind === 'parse-status')) {
+        // What follows has moved, or may be lost, so it needs a frame of its own.
         state.shared.frame = undefined;
         this.#program.mark(set[0] as Item, 'after');
       }

@@ -63,7 +63,7 @@ test('masks reach columns that move', async () => {
     maxRejects: 1,
   });
   expect(rows).toEqual([{ ...ROWS[0], NAME: '****', NOTE: '****' }]);
-  expect(rejects[0].hex).toMatch(/^0007000100(40)+$/);
+  expect(rejects[0].hex).toMatch(/^(40){17}$/);
 });
 
 const TWO = 'CREATE TABLE A (X SMALLINT NOT NULL); CREATE TABLE B (Y CHAR(3) NOT NULL) CCSID UNICODE;';
@@ -120,6 +120,17 @@ test.each([
     ['too few', 'too many', 'misplaced quote', 'BAL'].map((words) => expect.stringContaining(words)),
   );
   expect(rejects[0].hex).toBe(bytes(`\`${lines[3]}\``, page).toString('hex').toUpperCase());
+});
+
+test('a malformed delimited row keeps no field, since each may be another column', async () => {
+  const card = 'LOAD DATA FORMAT DELIMITED INTO TABLE T (A INTEGER, B INTEGER, C INTEGER)';
+  const data = bytes('`1,2,3`15`123456789,4`15');
+  const options = { onInvalid: 'null', recordFormat: 'text', codepage: '037' };
+  const { rows } = await convertUnload('A INTEGER, B INTEGER, C INTEGER', card, data, options);
+  expect(rows).toEqual([
+    { A: 1, B: 2, C: 3 },
+    { A: null, B: null, C: null },
+  ]);
 });
 
 test('DELIMITED with other marks', async () => {
