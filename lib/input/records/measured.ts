@@ -24,8 +24,9 @@ export function measuredFramer(measure: Measure, maxLength: number, source: stri
           }
           throw new FramingError(
             origin + at,
-            `the last record is cut off: it has ${end - at} of ${length} bytes`,
+            `the last record is cut off: it has only ${end - at} bytes`,
             TRANSFER_AGAIN,
+            [`Its length is given as ${length}.`],
           );
         }
         sink.add(at, at + length, origin + at);
