@@ -2,12 +2,12 @@ import type { DecodeRules } from '../../engine/plan/rules.js';
 import { rulesOf } from '../../engine/plan/rules-of.js';
 import { LINE_ENDS } from '../../input/records/lines.js';
 import type { Sample } from '../../input/sample.js';
-import { type Item, isElastic, type Layout, maxLength, walk } from '../../model/layout.js';
+import { extent, type Item, isElastic, type Layout, maxLength, walk } from '../../model/layout.js';
 import type { Problem } from '../../model/problem.js';
 import { traitsOf } from '../../model/storages.js';
 import type { Options } from '../../options/options.js';
 import { isPlainText, spread, textShares } from './bytes.js';
-import { fitOf, type LayoutFit } from './fit.js';
+import { fitOf, type LayoutFit, MAX_INVALID_SHARE } from './fit.js';
 import { bodies, type Frames, frame, framerOf, fullLength } from './frames.js';
 import {
   descriptorChoices,
@@ -136,6 +136,7 @@ export function candidatesOf(sample: Sample, given: Options, layout: Layout): Fo
 /** Arrays take only their counted size, as on z/OS, unless the values or the unused room speak for the greatest. */
 function isReserved(reserved: FormatCandidate, usual: FormatCandidate | undefined): boolean {
   if (!reserved.fit.fits || !usual) return reserved.fit.fits;
+  if (endsInArray(reserved)) return false;
   if (reserved.merit > usual.merit + (usual.fit.fits ? RESERVE_MAX_LEAD : 0)) return true;
   return reserved.fit.invalid <= usual.fit.invalid && hasUnusedSlots(reserved.records, usual.rules, reserved.rules);
 }
@@ -237,4 +238,17 @@ export function hasBinary(item: Item): boolean {
 
 export function hasCounts(layout: Layout): boolean {
   return [...walk(layout.records)].some(isElastic);
+}
+
+/** Many records end within the room of the first counted array. What follows it is then null, and so never invalid. */
+function endsInArray({ rules, records }: FormatCandidate): boolean {
+  const [root, ...others] = rules.lookup.layout.records;
+  const array = root && [...walk([root])].find(({ occurs }) => occurs?.dependingOn);
+  if (!array || others.length > 0 || rules.lookup.chain(array).some((link) => rules.lookup.views(link).length > 1))
+    return false;
+  const end = array.offset + extent(array);
+  return (
+    end < root.length &&
+    records.filter(({ length }) => length > array.offset && length < end).length > MAX_INVALID_SHARE * records.length
+  );
 }

@@ -145,6 +145,9 @@ function binaryInText({ dataset, rules }: FormatCandidate, given: Options): Prob
   };
 }
 
+/** In bytes, in any code page. */
+const WIDEST_CHARACTER = 4;
+
 /** The length at which a fixed file repeats, if that is not the layout's. */
 export function otherPeriod(
   { dataset, rules, fit }: FormatCandidate,
@@ -169,6 +172,8 @@ export function otherPeriod(
   );
   const period = findPeriod(looked, rules.page, sample.size, fit.fits);
   if (!period || period.length === length) return undefined;
+  // Text repeats at the width of its characters.
+  if (period.length <= WIDEST_CHARACTER && length > WIDEST_CHARACTER * period.length) return undefined;
   const [own, found] = [period.rise(length), period.rise(period.length)];
   const items = [...walk(rules.lookup.layout.records)];
   if (length % period.length !== 0) {
