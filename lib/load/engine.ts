@@ -29,6 +29,8 @@ const BATCH_BYTES = 192 * 1024;
 const LEAST_RECORDS = 32;
 const MOST_RECORDS = 2048;
 const MAX_DECODED_BYTES = 48 * 1024 * 1024;
+/** A small file gets one share of the encoders' memory, since reserving it all sets off a full garbage collection. */
+const SMALL = { bytes: 64 * 1024, shares: 64 };
 
 /** One dataset's kernels and buffers, which serve one chunk after another. */
 export interface Engine {
@@ -46,7 +48,7 @@ let idle: { key: string; engine: Engine } | undefined;
 
 /** Lends an engine for this plan, the last one if it fits: its memory is warm and its code compiled. */
 export async function withEngine<T>(plan: Plan, use: (engine: Engine) => Promise<T>): Promise<T> {
-  const key = JSON.stringify([plan.dataset, plan.texts]);
+  const key = JSON.stringify([plan.dataset, plan.texts, isSmall(plan)]);
   const engine = idle?.key === key ? idle.engine : buildEngine(plan);
   idle = undefined;
   try {
@@ -62,7 +64,10 @@ function framingError({ offset, message: cause, samples, remedy }: FramingError,
   return new IronlakeError({ code: 'framing', where: `${source.key} (byte ${offset})`, cause, samples, remedy });
 }
 
-function buildEngine({ dataset, texts }: Plan): Engine {
+const isSmall = ({ source, dataset }: Plan): boolean => source.size <= SMALL.bytes && dataset.compression === 'none';
+
+function buildEngine(load: Plan): Engine {
+  const { dataset, texts } = load;
   const layout = layoutFrom(dataset, texts);
   const compiled = compile(dataset, layout);
   const { recordPrefix: prefix = 0, recordSuffix: suffix = 0 } = dataset;
@@ -76,9 +81,10 @@ function buildEngine({ dataset, texts }: Plan): Engine {
   // Records that vary are often far shorter than the layout; the size of a read then bounds the batch.
   const wanted = stride ? Math.min(MOST_RECORDS, Math.max(LEAST_RECORDS, BATCH_BYTES / stride)) : MOST_RECORDS;
   const batch = new Batch(new Arena(), Math.max(1, Math.floor(Math.min(wanted, MAX_DECODED_BYTES / worst))));
+  const shares = Math.max(compiled.tables.length, isSmall(load) ? SMALL.shares : 1);
   const tables = compiled.tables.map(({ name, plan }) => {
     const decoder = new Decoder(plan, batch, compiled.tables.length);
-    const encoder = FORMATS[dataset.format].encoder(decoder, dataset, compiled.tables.length);
+    const encoder = FORMATS[dataset.format].encoder(decoder, dataset, shares);
     return {
       name,
       decoder,

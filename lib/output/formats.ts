@@ -11,8 +11,8 @@ import { TextEncoder } from './text.js';
 export interface OutputFormat {
   /** Of a part's file name, without the dot. */
   extension: string;
-  /** `tableCount` encoders are open at once, and share the memory. */
-  encoder(decoder: Decoder, options: EncoderOptions, tableCount: number): Encoder;
+  /** It takes one of so many shares of the memory that all open encoders may have. */
+  encoder(decoder: Decoder, options: EncoderOptions, shares: number): Encoder;
   /** For `query`, `report` and `verify`. */
   duckDb: DuckDbReader;
   /** For the Glue catalog, and so for Athena. */
@@ -24,7 +24,7 @@ export interface OutputFormat {
 export const FORMATS: Record<Format, OutputFormat> = {
   parquet: {
     extension: 'parquet',
-    encoder: (decoder, options, tableCount) => new ParquetEncoder(decoder, options, tableCount),
+    encoder: (decoder, options, shares) => new ParquetEncoder(decoder, options, shares),
     duckDb: parquetInDuckDb,
     glue: parquetInGlue,
     evolution: 'parquet',

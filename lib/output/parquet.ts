@@ -34,15 +34,14 @@ export class ParquetEncoder implements Encoder {
   #rows = 0;
   #offset = 0;
 
-  /** `tableCount` is how many files are open at once, sharing the memory. */
-  constructor(decoder: Decoder, { plainEncoding, codec }: EncoderOptions, tableCount: number) {
+  constructor(decoder: Decoder, { plainEncoding, codec }: EncoderOptions, shares: number) {
     const { elements, leaves } = parquetSchema(decoder.nodes);
-    const bytes = Math.max(2048, Math.min(1024 * 1024, Math.floor(OPEN_PAGE_BYTES / tableCount / leaves.length)));
+    const bytes = Math.max(2048, Math.min(1024 * 1024, Math.floor(OPEN_PAGE_BYTES / shares / leaves.length)));
     const size = { bytes, slots: Math.min(32768, bytes >> 3) };
     const { arena } = decoder;
     const pageBytes = decoder.columns.map((column) => maxPageBytes(column, decoder.batch.capacity, size));
     // Past the row group's limit, each column can still add the page that crossed it, its last one and a dictionary.
-    this.#groupBytes = Math.ceil(ROW_GROUP_BYTES / Math.max(1, tableCount / 4));
+    this.#groupBytes = Math.ceil(ROW_GROUP_BYTES / Math.max(1, shares / 4));
     this.#store = arena.allocate(this.#groupBytes + 4 * pageBytes.reduce((sum, one) => sum + one));
     const compress = (page: Uint8Array): Uint8Array => {
       const from = this.#store + this.#stored;
