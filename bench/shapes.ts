@@ -13,7 +13,7 @@ export interface Shape {
   /** On average, with its descriptor. */
   recordBytes: number;
   flags: string[];
-  /** More flags for `generate`. */
+  /** The flags for `generate`, where they differ. */
   making?: string[];
   /** Cobrix's options, and the Spark SQL that makes its columns into the same rows as ours. */
   cobrix: Record<string, string>;
@@ -22,6 +22,7 @@ export interface Shape {
 
 const copybook = (name: string): string[] => ['--copybook', `bench/shapes/${name}.cpy`];
 // On one core, Cobrix's pass to index the file would only cost it time.
+const PAGES = ['--codepage', '870', '--field-codepage', 'KANJI-NAME=930', '--field-codepage', 'KANJI-TEXT=930'];
 const RDW = { record_format: 'V', is_rdw_big_endian: 'true', rdw_adjustment: '-4', enable_indexes: 'false' };
 const unless = (indicator: string, sql: string): string => `if(${indicator} IS NULL, ${sql}, NULL)`;
 const stamp = (name: string): string => `to_timestamp_ntz(${name}, 'yyyy-MM-dd-HH.mm.ss.SSSSSS')`;
@@ -60,16 +61,8 @@ export const SHAPES: Shape[] = [
     name: 'languages',
     title: 'accents and Japanese',
     recordBytes: 350,
-    flags: [
-      ...copybook('languages'),
-      '--codepage',
-      '870',
-      '--field-codepage',
-      'KANJI-NAME=930',
-      '--field-codepage',
-      'KANJI-TEXT=930',
-    ],
-    making: copybook('languages-made'),
+    flags: [...copybook('languages'), ...PAGES],
+    making: [...copybook('languages-made'), ...PAGES],
     cobrix: { ebcdic_code_page: 'cp870', 'field_code_page:cp300': 'KANJI_NAME,KANJI_TEXT' },
   },
   {
@@ -90,12 +83,11 @@ export const SHAPES: Shape[] = [
 ];
 
 /** The shape's file, made once for each size and state of the generator, since that takes far longer than reading it. */
-export async function dataOf({ name, flags, making = [], recordBytes }: Shape, megabytes: number): Promise<string> {
+export async function dataOf({ name, flags, making = flags, recordBytes }: Shape, megabytes: number): Promise<string> {
   const generate = (records: number, file: string) =>
     promisify(execFile)(process.execPath, [
       CLI,
       'generate',
-      ...flags,
       ...making,
       '--records',
       `${Math.round(records)}`,

@@ -39,7 +39,7 @@ function spoil(file, records, described, random) {
 async function expectAlike(flags, making, records, random) {
   const folder = scratch();
   const data = join(folder, 'rows.dat');
-  await run('generate', ...flags, ...making, '--records', `${records}`, '--out', data);
+  await run('generate', ...making, '--records', `${records}`, '--out', data);
   const [parquet, jsonl] = ['parquet', 'jsonl'].map((format) => join(folder, format));
   await run('convert', data, ...flags, '--out', parquet);
   await run('convert', data, ...flags, '--format', 'jsonl', '--out', jsonl);
@@ -59,7 +59,7 @@ it.each(SHAPES)(
   'checks all of $title without the plain codecs, and judges spoiled records as they do',
   async (shape) => {
     const records = Math.min(600, Math.ceil(200_000 / shape.recordBytes));
-    await expectAlike(shape.flags, shape.making ?? [], records, seeded(15));
+    await expectAlike(shape.flags, shape.making ?? shape.flags, records, seeded(15));
   },
 );
 
@@ -77,7 +77,7 @@ it.each([1, 2, 3, 4, 5, 6])('does the same for nested arrays of random fields, s
     ...['10 INNER OCCURS 2.', '15 J PIC 9.', field(15), field(15), field(10), field(5), field(5)],
   );
   const flags = ['--copybook', join(scratch({ 'r.cpy': copybook }), 'r.cpy'), '--record-format', 'V'];
-  await expectAlike(flags, [], 300, random);
+  await expectAlike(flags, flags, 300, random);
 });
 
 it.each(['parquet', 'csv'])('counts the bytes with data that no column carries, in %s', async (format) => {
