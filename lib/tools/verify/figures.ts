@@ -2,7 +2,7 @@
 
 import { isDeepStrictEqual } from 'node:util';
 import { totalKey } from '../../engine/plan/compile.js';
-import { summarise } from '../../load/findings.js';
+import { isAccepted, summarise } from '../../load/findings.js';
 import { type DatasetManifest, RULES_VERSION } from '../../load/model.js';
 import type { Output } from '../../load/output.js';
 import { openFindings, type ReportedFinding } from '../../model/finding.js';
@@ -80,6 +80,11 @@ function checkFindings(dataset: DatasetManifest, result: Verified, found: Report
     differ(result, { field, message: `the manifest lacks the finding ${code}, or misstates it` });
   for (const { code } of unfound.filter((finding) => !sensed.includes(finding)))
     differ(result, { message: `the source does not give the manifest's finding ${printable(code)}` });
+  for (const finding of sensed)
+    if (isAccepted(finding, dataset.options as Settled) !== (finding.accepted === true))
+      differ(result, {
+        message: `the manifest's options and its finding ${printable(finding.code)} disagree on whether it is accepted`,
+      });
   if (summarise(openFindings(dataset)).some((warning, i) => warning !== warnings[i]))
     differ(result, { message: "the manifest's warnings do not tell its findings" });
 }

@@ -29,6 +29,8 @@ export class RecordReading {
   slots: Slot[] = [];
   /** Those that steer the walk. Values are read only when asked for. */
   flaws: Flaw[] = [];
+  /** A delimited record with too few or too many fields, or a stray quote. Only its first field has a sure place. */
+  malformed = false;
   /** For each byte: MASKED_BYTE, HIDDEN_BYTE or 0. */
   readonly hidden: Uint8Array;
   readonly #conditions: Conditions;
@@ -50,6 +52,7 @@ export class RecordReading {
     this.#record = record;
     this.slots = [];
     this.flaws = [];
+    this.malformed = false;
     this.hidden.fill(0);
     this.walker.walk({
       count: (slot) => this.#count(slot),
@@ -100,9 +103,9 @@ export class RecordReading {
     if (this.rules.masks) this.#hideMasked(slot);
     if (item.storage?.kind === 'parse-status' && this.#record[at] !== 0) {
       this.flaws.push({ role: 'length', item, subject: item, at });
-      this.walker.lost = true;
+      this.malformed = true;
     }
-    if (item.storage?.kind !== 'varying') return undefined;
+    if (item.storage?.kind !== 'varying' || this.malformed) return undefined;
     const used = this.codecs.stored(item).used?.(this.#bytesOf(item, at));
     if (used === undefined && isElastic(item)) this.flaws.push({ role: 'length', item, subject: item, at });
     return used;

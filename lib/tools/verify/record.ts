@@ -122,7 +122,8 @@ export class RecordChecker {
         else if (output[0] === "'" && FORMULA.test(output.slice(1)) && source() !== output) output = output.slice(1);
       }
       if (output !== null && column.reader.flags & Flag.Totalled) this.#add(column, output);
-      if (isMasked(column.reader)) fate = this.#isMasked(column, source(), output) ? MASKED : undefined;
+      if (reading.malformed && output === null) fate = INVALID;
+      else if (isMasked(column.reader)) fate = this.#isMasked(column, source(), output) ? MASKED : undefined;
       else if (!shielded) fate = this.#fate(codec, column, bytes, output, isNull, source);
       else if (source() === (output === null ? null : codec.plain(output))) fate = output === null ? MASKED : IN_VALUE;
     } catch (error) {

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { Forgery, sample } from './tamper.js';
+import { Forgery, SHAPES, sample } from './tamper.js';
 
 const checked = async (options) => new Forgery(await sample({ split: true, ...options })).verify();
 
@@ -21,6 +21,6 @@ it('follows a reference to one table of a split dataset', async () => {
 });
 
 it('shows no key of a masked dataset', async () => {
-  const { differences } = await checked({ key: ['CCY'], mask: { CARD: 'last4' } });
+  const { differences } = await checked({ key: ['CCY'], ...SHAPES.masked });
   expect(differences[0]).toEqual({ record: 1, field: 'CCY', message: 'the key is null, or an earlier row has it' });
 });

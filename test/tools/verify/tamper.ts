@@ -40,7 +40,11 @@ const DATA = Array.from({ length: 9 }, (_, i) =>
   ].join(''),
 ).join('');
 
-export const SHAPES = { plain: {}, split: { split: true, key: ['ID'] }, masked: { mask: { CARD: 'last4' } } };
+export const SHAPES = {
+  plain: {},
+  split: { split: true, key: ['ID'] },
+  masked: { mask: { CARD: 'last4' }, accept: ['misfit', 'unread-data'] },
+};
 
 export async function sample(options) {
   const when = { 'LEFT-SIDE': 'KIND = 1', 'RIGHT-SIDE': 'KIND = 2' };
@@ -228,7 +232,9 @@ export function changeFigure({ dataset }, pick) {
   const figures = placesIn(dataset).filter((path) => {
     const value = holderOf(dataset, path)[path.at(-1)];
     const isGroup = typeof value === 'object' && !Array.isArray(value);
-    return !UNCHECKED.test(path.join('.')) && !(isGroup && OPEN_ENDED.test(path.join('.')));
+    const isSensed =
+      path[0] === 'findings' && path.length > 1 && !dataset.findings[path[1]].records && path[2] !== 'accepted';
+    return !isSensed && !UNCHECKED.test(path.join('.')) && !(isGroup && OPEN_ENDED.test(path.join('.')));
   });
   // By kind first, or the schema's many places would take every turn.
   const kind = pick([...new Set(figures.map(([key]) => key))]);

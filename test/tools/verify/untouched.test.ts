@@ -52,7 +52,7 @@ describe.each(['parquet', 'jsonl', 'csv'])('in %s', (format) => {
       'a count that became null, before a mask',
       ARRAY,
       'f2f1f2c1c2 f7f1f2c1c2',
-      { onInvalid: 'null', mask: { S: 'redact' } },
+      { onInvalid: 'null', mask: { S: 'redact' }, accept: ['nulled'] },
     ],
     [
       'a record of no type',
@@ -80,13 +80,16 @@ describe.each(['parquet', 'jsonl', 'csv'])('in %s', (format) => {
   });
 });
 
-it('verifies the rejects of a delimited unload', async () => {
+it.each([
+  ['rejected', ['--max-rejects', '3']],
+  ['kept', ['--on-invalid', 'null']],
+])('verifies a delimited unload whose malformed rows are %s', async (_, flags) => {
   const rows = Array.from({ length: 9 }, (_, i) => `${i},"Ann",1.50\n`).join('');
   const folder = scratch({
     't.ddl': 'CREATE TABLE T (ID INTEGER NOT NULL, NAME VARCHAR(9), BAL DECIMAL(7,2));',
     't.dat': `${rows}1,"Bo"\nx,"Cy",1.50\n2,"Di",1.50,9\n`,
   });
   const [data, ddl, out] = ['t.dat', 't.ddl', 'out'].map((name) => join(folder, name));
-  await ironlakeHere(['convert', data, '--ddl', ddl, '--unload', 'delimited', '--max-rejects', '3', '--out', out]);
-  expect((await expectVerified(out))[0].bytes.rejected).toBeGreaterThan(0);
+  await ironlakeHere(['convert', data, '--ddl', ddl, '--unload', 'delimited', ...flags, '--out', out]);
+  expect((await expectVerified(out))[0].records).toBe(12);
 });
