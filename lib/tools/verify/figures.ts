@@ -14,12 +14,16 @@ import type { Recounted } from './recount.js';
 export async function checkFigures(
   { dataset, source }: Output,
   result: Verified,
-  { nulled, findings }: Required<Recounted>,
+  { nulled, findings = [] }: Recounted,
 ): Promise<void> {
   const options = dataset.options as Settled;
   agree(result, 'the name in its options', options.name, dataset.name);
   agree(result, "the source's size", (await source.stat(dataset.source?.path ?? ''))?.size, dataset.source?.size);
-  agreeEach(result, 'the number of nulled values in', nulled, dataset.nulled ?? {});
+  // There are findings and no count when this release would refuse the load.
+  if (nulled) agreeEach(result, 'the number of nulled values in', nulled, dataset.nulled ?? {});
+  else if (dataset.rulesVersion === RULES_VERSION)
+    differ(result, { message: 'its options would not have let it load' });
+  else result.notes.push('its counts of nulled values were not checked: this release would refuse the load');
   // The comparison has held each total that there should be to the manifest's.
   for (const path of Object.keys(dataset.totals))
     if (!Object.hasOwn(result.totals, path))

@@ -62,7 +62,7 @@ async function prove({ output, result }: Proof, context: Context): Promise<void>
   const { status, code = 'other', error } = output.dataset;
   if (status !== 'ok') throw new IronlakeError({ code, cause: `its conversion failed: ${error}` });
   const { nulled, findings } = await verifyDataset(checkingParts(output, result), result, context);
-  if (nulled && findings) await checkFigures(output, result, { nulled, findings });
+  if (findings) await checkFigures(output, result, { nulled, findings });
   else if (result.status === 'verified')
     differ(result, { message: "the manifest's figures could not be worked out again" });
 }

@@ -54,3 +54,12 @@ it('passes over what is no table', async () => {
     forgery.write(path, 'x');
   expect(await forgery.verify()).toMatchObject({ status: 'verified' });
 });
+
+it('verifies a masked load of an earlier release that this one would refuse', async () => {
+  const forgery = new Forgery(await sample(SHAPES.masked));
+  forgery.dataset.options.accept = undefined;
+  expect(await forgery.verify()).toMatchObject({ status: 'different' });
+  Object.assign(forgery.dataset, { findings: undefined, rulesVersion: undefined });
+  const { status, findings } = await forgery.verify();
+  expect([status, findings.map(({ code }) => code)]).toEqual(['verified', expect.arrayContaining(['unread-data'])]);
+});
