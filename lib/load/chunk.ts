@@ -74,7 +74,12 @@ class ChunkRun {
     readonly engine: Engine,
   ) {
     const file = (folder: string, extension: string): PartWriter =>
-      new PartWriter(context.target, context.prefix, `${folder}/${partName(span.chunk, plan.chunks, extension)}`);
+      new PartWriter(
+        context.target,
+        context.prefix,
+        `${folder}/${partName(span.chunk, plan.chunks, extension)}`,
+        engine.checksum,
+      );
     this.#parts = engine.tables.map(
       ({ name, encoder }) =>
         new TableWriter(context.countOnly ? UNWRITTEN : encoder, file(name, FORMATS[plan.dataset.format].extension)),

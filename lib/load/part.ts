@@ -1,5 +1,5 @@
-import { crc32 } from 'node:zlib';
 import type { Decoded } from '../engine/batch/decoder.js';
+import type { Checksum } from '../input/readers.js';
 import type { Store, Writer } from '../model/store.js';
 import type { Encoder } from '../output/encoder.js';
 import type { Part } from './model.js';
@@ -14,11 +14,12 @@ export class PartWriter {
     readonly store: Pick<Store, 'create'>,
     readonly prefix: string,
     readonly path: string,
+    readonly checksum: Checksum,
   ) {}
 
   readonly write = (bytes: Uint8Array): Promise<void> => {
     this.#bytes += bytes.length;
-    this.#crc32 = crc32(bytes, this.#crc32);
+    this.#crc32 = this.checksum(bytes, this.#crc32);
     return this.#open().write(bytes);
   };
 
