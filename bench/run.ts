@@ -115,7 +115,7 @@ try {
   console.log(
     withCobrix
       ? `Cobrix ${COBRIX_VERSION}, which wrote the same rows`
-      : 'Cobrix was not run: it needs Java, Maven and Python',
+      : `Cobrix was not run${given['no-cobrix'] ? '' : ': it needs Java, Maven and Python'}`,
   );
   const results = shapes.map((shape, i) => measure(shape, files[i] as string, withCobrix));
   const head = [

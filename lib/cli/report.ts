@@ -1,4 +1,5 @@
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { MANIFEST_FILE } from '../load/model.js';
 import { explained } from '../local/file-store.js';
@@ -14,14 +15,19 @@ import { verifyOutputs } from '../tools/verify/index.js';
 import { complain, ProgressBar } from './terminal.js';
 
 /** `ironlake report`: one page about an output folder. It verifies afresh, so it never shows a stale result. */
-export async function report(folder: string, flags: { out?: string; title: string; verify: boolean }): Promise<number> {
-  const { out = join(folder, REPORT_FILE), title } = flags;
+export async function report(
+  folder: string,
+  flags: { out?: string; title: string; verify: boolean; threads?: number },
+): Promise<number> {
+  const { out = join(folder, REPORT_FILE), title, threads = availableParallelism() } = flags;
   const manifest = manifestText(folder);
   const outputs = localOutputs(folder);
   await checkTarget(out, folder, outputs);
   const place = explained(out, () => placeIn(folder, out));
   const bar = new ProgressBar();
-  const results = flags.verify ? await verifyOutputs(outputs, (done, total) => bar.update(done, total)) : [];
+  const results = flags.verify
+    ? await verifyOutputs(outputs, (done, total) => bar.update(done, total), { threads })
+    : [];
   bar.clear();
   const page = reportPage(title, await gatherFacts(folder, outputs, results), new Date());
   // A conversion must not come between the last look at the manifest and a page that it would have removed.

@@ -14,7 +14,6 @@ import type { Output } from '../../load/output.js';
 import { spanAt } from '../../load/spans.js';
 import { FileStore } from '../../local/file-store.js';
 import { IronlakeError } from '../../model/problem.js';
-import type { Duck } from '../query/duck.js';
 import { asText, tablesOf } from '../query/tables.js';
 import type { Keys } from './keys.js';
 import { differ, FATES, type Verified } from './model.js';
@@ -25,7 +24,6 @@ import { type Compared, compareSpan } from './span.js';
 import { verifyChunks } from './threads.js';
 
 export interface Context {
-  duck: Duck;
   keys: Keys;
   maskKey?: string;
   threads?: number;
@@ -101,11 +99,12 @@ async function planOf({ dataset: manifest, source: store }: Output): Promise<Pla
     format: options.format,
     schema: schemaOf(plan.nodes),
   }));
-  const schemas = (all: { schema: unknown }[]): unknown[] => all.map(({ schema }) => schema);
+  const schemas = (all: { name: string; schema: unknown }[]): unknown[] =>
+    all.map(({ name, schema }) => [options.split && name, schema]);
   if (!isDeepStrictEqual(schemas(tables), schemas(tablesOf(manifest))))
     throw new IronlakeError({
       code: 'file-changed',
-      cause: `${options.copybook ?? options.ddl} no longer gives the manifest's columns`,
+      cause: `${options.copybook ?? options.ddl} no longer gives the manifest's ${options.split ? 'tables and ' : ''}columns`,
       remedy: 'Put the earlier one back, or convert again.',
     });
   return {

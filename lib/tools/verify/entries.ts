@@ -14,7 +14,7 @@ import { cellsOf, columnDifference, csvHeadings, headingsOf, parquetHeadings } f
 import { agree, differ, type Verified } from './model.js';
 
 interface Entry {
-  part: Part & { crc32?: number };
+  part: Part;
   format: Format;
   schema: Field[];
 }

@@ -19,6 +19,10 @@ export async function checkFigures(
   const options = dataset.options as Settled;
   agree(result, 'the name in its options', options.name, dataset.name);
   agree(result, "the source's size", (await source.stat(dataset.source?.path ?? ''))?.size, dataset.source?.size);
+  if (dataset.verified) {
+    agree(result, 'the number of records verified', result.records, dataset.verified.records);
+    agree(result, 'the number of bytes not carried', result.notCarried, dataset.verified.notCarried);
+  }
   // There are findings and no count when this release would refuse the load.
   if (nulled) agreeEach(result, 'the number of nulled values in', nulled, dataset.nulled ?? {});
   else if (dataset.rulesVersion === RULES_VERSION)

@@ -31,7 +31,7 @@ export async function verifyOutputs(
   const proofs = outputs.map((output) => ({ output, result: newResult(output.dataset.name) }));
   const keys = new Keys(datasets);
   await keys.use(async () => {
-    const context = { keys, progress, threads, maskKey: process.env.IRONLAKE_MASK_KEY } as Context;
+    const context = { keys, progress, threads, maskKey: process.env.IRONLAKE_MASK_KEY };
     for (const proof of proofs) await attempt(proof, () => prove(proof, context));
     const unread = new Set(proofs.flatMap(({ result }) => (result.error ? result.name : [])));
     // A dataset that is loaded in parts has one result for each, and one set of keys.

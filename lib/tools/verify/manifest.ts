@@ -86,6 +86,7 @@ const converted = z
     parts,
     rejects: parts,
     rulesVersion: count.optional(),
+    verified: z.object({ chunks: count, records: count, notCarried: count }).optional(),
     timings: z.object({ startedAt: z.string(), milliseconds: z.number(), chunkMilliseconds: z.number() }).optional(),
   })
   .refine(({ options, schema, tables }) => (options.split ? tables && !schema : schema && !tables), {

@@ -1,6 +1,6 @@
 // An output's files, wherever they are stored.
 import { fill } from '../../input/readers.js';
-import { IronlakeError, messageOf } from '../../model/problem.js';
+import { IronlakeError } from '../../model/problem.js';
 import type { ObjectInfo, Store } from '../../model/store.js';
 import type { Row } from '../../reference/row.js';
 
@@ -51,7 +51,7 @@ export class UnreadablePart extends Error {}
 export function unreadable(path: string, error: unknown): unknown {
   const fromStore =
     error instanceof IronlakeError || (error instanceof Error && ('$metadata' in error || 'syscall' in error));
-  return fromStore ? error : new UnreadablePart(`${path} cannot be read: ${messageOf(error)}`);
+  return fromStore ? error : new UnreadablePart(`${path} cannot be read`, { cause: error });
 }
 
 const PIECE = 2 ** 20;

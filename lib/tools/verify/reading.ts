@@ -29,7 +29,7 @@ export class RecordReading {
   slots: Slot[] = [];
   /** Those that steer the walk. Values are read only when asked for. */
   flaws: Flaw[] = [];
-  /** A delimited record with too few or too many fields, or a stray quote. Only its first field has a sure place. */
+  /** A delimited record with too few or too many fields, or a stray quote. Release 0.1.0 kept its first field. */
   malformed = false;
   /** For each byte: MASKED_BYTE, HIDDEN_BYTE or 0. */
   readonly hidden: Uint8Array;

@@ -8,6 +8,7 @@ import { type Engine, withEngine } from '../../load/engine.js';
 import type { Plan, Span } from '../../load/model.js';
 import { dataRange, openSpan } from '../../load/spans.js';
 import { maxLength } from '../../model/layout.js';
+import { messageOf } from '../../model/problem.js';
 import type { Store } from '../../model/store.js';
 import { charactersOf } from '../../reference/characters.js';
 import { RecordMatch } from '../../reference/fast/matcher.js';
@@ -79,13 +80,12 @@ class Comparison {
     this.#rejectChecker = new RejectChecker(engine.compiled, { status: 'ok', rulesVersion: context.rulesVersion });
   }
 
-  /** With masks on, no value is shown, whichever field it is of. */
-  readonly #report = (difference: Difference): void => {
+  /** With masks on no value is shown, whichever field it is of, and nor is `why`, which may quote the output. */
+  readonly #report = (difference: Difference, why?: string): void => {
     const { record, field, message } = difference;
-    differ(
-      this.#result,
-      this.plan.dataset.mask ? { record, field, message: message || 'it is not what the source has' } : difference,
-    );
+    if (this.plan.dataset.mask)
+      differ(this.#result, { record, field, message: message || 'it is not what the source has' });
+    else differ(this.#result, why ? { ...difference, message: `${message}: ${why}` } : difference);
   };
 
   async run(): Promise<Compared> {
@@ -99,7 +99,7 @@ class Comparison {
       read = walked;
     } catch (error) {
       if (!(error instanceof UnreadablePart)) throw error;
-      this.#report({ message: error.message });
+      this.#report({ message: error.message }, messageOf(error.cause));
     } finally {
       await Promise.all([this.#rejectLines, ...this.#tables.map(({ rows }) => rows)].map((reader) => reader.close()));
     }

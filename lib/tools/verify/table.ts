@@ -50,7 +50,7 @@ export class TableCheck {
     dataset: Settled,
     parts: Parts,
     match: RecordMatch,
-    readonly report: (difference: Difference) => void,
+    readonly report: (difference: Difference, why?: string) => void,
     maskKey?: string,
   ) {
     const { view, plan } = table;
@@ -98,12 +98,7 @@ export class TableCheck {
     const record = batch.first + index;
     const row = await this.#rowOf(record);
     if (!row || row instanceof BadRow) {
-      // A bad row's own words may quote the output, so they go where masks leave them out.
-      this.report(
-        row
-          ? { record, message: 'its row is malformed', output: row.message }
-          : { record, message: 'its row is missing, or out of order' },
-      );
+      this.report({ record, message: `its row is ${row ? 'malformed' : 'missing, or out of order'}` }, row?.message);
       return undefined;
     }
     for (const { name, reader } of this.checker.shape.given) {

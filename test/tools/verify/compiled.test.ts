@@ -141,6 +141,17 @@ describe('on threads', () => {
   });
 });
 
+it("holds a load's own record of its verification to the source", async () => {
+  const { out } = await convertBytes(cobol('01 R.', '05 A PIC X.', '05 FILLER PIC X.'), 'c1c2', { recordFormat: 'F' });
+  const statusWith = async (verified) => {
+    const [output] = localOutputs(out);
+    return (await verifyOutputs([{ ...output, dataset: { ...output.dataset, verified } }]))[0].status;
+  };
+  expect(await statusWith({ chunks: 1, records: 1, notCarried: 1 })).toBe('verified');
+  expect(await statusWith({ chunks: 1, records: 1, notCarried: 0 })).toBe('different');
+  expect(await statusWith({ chunks: 1, records: 2, notCarried: 1 })).toBe('different');
+});
+
 it('catches statistics that would make a reader pass over a row', async () => {
   const { out, parts } = await convertBytes(cobol('01 R.', '05 A PIC X(3).'), 'c1c1c1 d4d4d4 e9e9e9', {
     format: 'parquet',

@@ -1,3 +1,5 @@
+import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { datasetsIn } from '../../../lib/tools/verify/manifest.js';
 import { ironlakeHere } from '../../support/cli.js';
@@ -6,6 +8,16 @@ import { Forgery, holderOf, placesIn, SHAPES, sample } from './tamper.js';
 let clean: string;
 beforeAll(async () => {
   clean = await sample(SHAPES.split);
+});
+
+it('catches a table that is renamed in both the folder and the manifest', async () => {
+  const { out, dataset } = new Forgery(clean);
+  const { name } = dataset.tables[1];
+  const file = join(out, 'conversion_manifest.json');
+  renameSync(join(out, name), join(out, 'other'));
+  writeFileSync(file, readFileSync(file, 'utf8').replaceAll(name, 'other'));
+  const { status, stderr } = await ironlakeHere(['verify', out]);
+  expect([status, stderr]).toEqual([1, expect.stringContaining("the manifest's tables and columns")]);
 });
 
 it('refuses a wrong type at any depth, and names the place', () => {
