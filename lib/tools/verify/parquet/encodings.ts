@@ -59,7 +59,7 @@ function bits(bytes: Uint8Array, at: number, bit: number, width: number): number
       ((bytes[first + 3] ?? 0) << 24)) >>>
     shift;
   if (shift + width > 32) word |= (bytes[first + 4] ?? 0) << (32 - shift);
-  return width === 32 ? word | 0 : word & (2 ** width - 1);
+  return width === 32 ? word | 0 : word & ~(-1 << width);
 }
 
 /** Runs and bit-packed groups, of levels or of dictionary indexes. */
