@@ -153,6 +153,20 @@ const KINDS = {
     'field-boundary',
     'A',
   ],
+  'a packed number that takes the blanks after a name': [
+    ['N PIC X(14)', 'A PIC S9(11)V99 COMP-3'],
+    (i) => [name(i, 14), packed(amount(i), 7)],
+    (i) => [name(i, 16), packed(amount(i), 5)],
+    'field-boundary',
+    'A',
+  ],
+  'a date that lost its last digit': [
+    ['D PIC X(9)', 'C PIC X(4)'],
+    (i) => [text(`2020${101 + (i % 12)}0`, 9), text('', 4)],
+    (i) => [text(`${1950 + (i % 70)}-0${1 + (i % 9)}-1${i % 10}`), text('', 3)],
+    'field-boundary',
+    'D',
+  ],
   'German text': [
     ['T PIC X(16)'],
     (i) => [name(i)],

@@ -58,6 +58,7 @@ export function fieldFindings(watch: FieldWatch, counts: WatchCounts, context: C
     varying: varyingFinding,
     binary: binaryFinding,
     amount: amountFinding,
+    packed: packedFinding,
     float: floatFinding,
     other: () => undefined,
   };
@@ -151,6 +152,12 @@ function amountFinding({ item, before }: FieldWatch, counts: WatchCounts, contex
   );
 }
 
+function packedFinding({ item, before }: FieldWatch, counts: WatchCounts, context: Context): Finding | undefined {
+  const blank = dense(counts.signs?.blank, counts, context);
+  const cause = `often starts with blanks, which read as digits, as if it began with the end of ${before?.name}`;
+  return blank && finding('field-boundary', item, blank, cause, OTHER_VERSION);
+}
+
 function floatFinding({ item }: FieldWatch, counts: WatchCounts, context: Context): Finding | undefined {
   const { blank, notHex, roundAsIeee } = counts.signs ?? {};
   const ieee = dense(roundAsIeee, counts, context) ?? notHex;
@@ -227,6 +234,9 @@ function textFinding({ item }: FieldWatch, counts: WatchCounts, context: Context
       `A field before it may be too short, or missing. ${OTHER_VERSION}`,
     );
   }
+  const cutDate = convincing(streaks.cutDate);
+  if (cutDate)
+    return finding('field-boundary', item, cutDate, 'always holds a date whose day is cut off', OTHER_VERSION);
   const runsOn = convincing(streaks.runsOn);
   if (runsOn)
     return finding(

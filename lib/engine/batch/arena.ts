@@ -44,6 +44,7 @@ export interface Kernels {
   watchNulls(watch: number, scratch: number): number;
   watchLostInViews(watch: number, scratch: number): void;
   watchAmount(watch: number): void;
+  watchPacked(watch: number): void;
   watchBinary(watch: number): void;
   watchHexFloat(watch: number): void;
   watchText(watch: number, list: number): number;

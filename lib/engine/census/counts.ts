@@ -42,7 +42,7 @@ export interface Tally {
 }
 
 /** What chance gives often enough that only a long streak tells. See streaks.ts. */
-export type StreakName = 'packed' | 'text' | 'swapped' | 'lowByteEmpty' | 'midWord' | 'runsOn';
+export type StreakName = 'packed' | 'text' | 'swapped' | 'lowByteEmpty' | 'midWord' | 'runsOn' | 'cutDate';
 
 /** The values at the end of a stretch that all show something. Blank and zero values neither add to it nor break it. */
 export interface Streak extends Tally {

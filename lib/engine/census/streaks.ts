@@ -25,6 +25,7 @@ export function streakTestsOf(watch: FieldWatch): [StreakName, StreakTest][] {
       ['packed', isPacked],
       ['midWord', midWord],
       ['runsOn', runsOn],
+      ['cutDate', (value) => CUT_DATE.test(spell(value))],
     ];
   }
   if (kind !== 'binary') return [];
@@ -43,6 +44,8 @@ const MID_WORD = /^([A-Z\d]{1,8}[A-Z][a-z]|\d{1,8}[A-Z]{4}|[a-z]+ [A-Z][a-z])/;
 const AFTER_NUMBER = new RegExp(`${MID_WORD.source}|^\\d{1,2}([A-Z]{2,}|[a-z]{3,})( |$)`);
 /** A capitalised word starts straight after a code or number, and goes on in the next field: `4711Dep|osit`. */
 const RUNS_ON = /[A-Z\d][A-Z][a-z]+$/;
+/** The field ends before a date's day does: `2019-09-2`. */
+const CUT_DATE = /^(19|20)\d\d-[01]\d-[0-3]?$/;
 /** Of a value: more than any test looks at. */
 const SPELLED_BYTES = 16;
 

@@ -102,6 +102,7 @@ export class TableCensus {
       else if (watch.kind === 'varying') this.#takeExamples(linked, kernels.watchVarying(block, this.#list));
       else if (watch.kind === 'binary') kernels.watchBinary(block);
       else if (watch.kind === 'amount') kernels.watchAmount(block);
+      else if (watch.kind === 'packed') kernels.watchPacked(block);
       else if (watch.kind === 'float') kernels.watchHexFloat(block);
       if (linked.tests.length > 0) this.#followStreaks(linked, watch, batch);
     }

@@ -12,7 +12,7 @@ import type { DecodeRules } from '../plan/rules.js';
 
 export interface FieldWatch {
   /** Which kernel looks at its values. Every field's nulls are looked at. */
-  kind: 'text' | 'varying' | 'binary' | 'amount' | 'float' | 'other';
+  kind: 'text' | 'varying' | 'binary' | 'amount' | 'packed' | 'float' | 'other';
   item: Item;
   column: Column;
   /** Its place among the table's columns. */
@@ -43,6 +43,8 @@ const VIEW_BITS = 30;
 const NEVER = 1 << VIEW_BITS;
 /** A leading digit or two, three zeros and the cents. */
 const LEAST_AMOUNT_DIGITS = 7;
+/** Three bytes of blanks and zeros, and a value after them. */
+const LEAST_PACKED_BYTES = 5;
 const GREATEST_LIMIT = 2n ** 63n - 1n;
 
 export function watchesOf(plan: DecodePlan, rules: DecodeRules): Watch[] {
@@ -74,9 +76,13 @@ export function watchesOf(plan: DecodePlan, rules: DecodeRules): Watch[] {
   fields.forEach((field, i) => {
     const before = fields[i - 1];
     if (before && before.offset + before.length === field.offset) field.before = before.item;
+    if (field.before && before?.kind === 'text' && mayTakeBlanks(field)) field.kind = 'packed';
   });
   return [...fields, ...plan.gaps.map((gap) => ({ ...gap, kind: 'gap' as const }))];
 }
+
+const mayTakeBlanks = ({ column, item, length }: FieldWatch): boolean =>
+  column.reader.kind === Kind.Packed && !column.speculative && !item.column && length >= LEAST_PACKED_BYTES;
 
 /** Of a field's text. */
 export const pageOf = ({ reader }: FieldWatch): CodePage =>

@@ -3,7 +3,7 @@ export const heapBase: usize = __heap_base;
 
 export { watchGap } from './census/gaps';
 export { watchLostInViews, watchNulls } from './census/nulls';
-export { watchAmount, watchBinary, watchHexFloat } from './census/numbers';
+export { watchAmount, watchBinary, watchHexFloat, watchPacked } from './census/numbers';
 export { beginCensus } from './census/tally';
 export { watchAccents, watchText, watchVarying } from './census/text';
 export { accept, decode, forget, readEntry } from './columns/decode';

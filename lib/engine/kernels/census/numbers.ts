@@ -92,3 +92,21 @@ export function watchAmount(watch: usize): void {
   }
   addSeen(watch, seen, 0);
 }
+
+/** Two blanks are four valid packed digits. A packed number that starts with them, and then with a third or zeros. */
+export function watchPacked(watch: usize): void {
+  const last = lastOf(ptr(watch, Watch.Frame));
+  const offset = int(watch, Watch.Offset);
+  const length = int(watch, Watch.Length);
+  const blank = int(ptr(watch, Watch.Bytes), Bytes.Blank);
+  let seen = 0;
+  for (let entry = firstOf(ptr(watch, Watch.Frame)); entry < last; entry += Entry.Size) {
+    const at = ptr(entry, Entry.Base) + offset;
+    // A field of nothing but blanks is null.
+    if (at + length > ptr(entry, Entry.End) || <i32>load<u8>(at + length - 1) === blank) continue;
+    seen++;
+    const third = <i32>load<u8>(at, 2);
+    if (allAre(at, 2, blank) && (third === blank || third === 0)) tally(watch, Sign.Blank, entry);
+  }
+  addSeen(watch, seen, 0);
+}
