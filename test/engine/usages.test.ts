@@ -33,6 +33,8 @@ test.each([
   ['ZZ9.99', '      ', 'null'],
   ['ZZ9.99', 'x000000000000', 'null'],
   ['ZZ9.99', '12.5  ', '12.50'],
+  ['ZZ9.99CR', '  2.50 D', INVALID],
+  ['ZZ9.99CR', '  2.50DR', INVALID],
   ['ZZ9.99', '  1250', INVALID],
   ['ZZ9.99', '1 2.50', INVALID],
   ['ZZ9.99', ' -2.50', INVALID],
@@ -105,6 +107,7 @@ test.each([
   ['X(26)', 'YYYY-MM-DD-HH.MI.SS.NNNNNN', '9999-12-31-24.00.00.000000', '"9999-12-31T23:59:59.999999"'],
   ['X(26)', 'YYYY-MM-DD-HH.MI.SS.NNNNNN', '2024-02-28-24.00.00.000001', INVALID],
   ['X(23)', "yyyy-MM-dd'T'HH:mm:ss.SSS", '2024-02-29T13:30:05.120', '"2024-02-29T13:30:05.120000"'],
+  ['X(18)', 'YYYYMMDDHHMITZH:TZM', '202401010030+51:00', INVALID],
   ['X(18)', 'YYYYMMDDHHMITZH:TZM', '202401010030+01:00', '"2023-12-31T23:30:00.000000Z"'],
 ])('PIC %s as %s reads %j as %s', async (picture, pattern, value, expected) => {
   const options = { date: { A: pattern }, noDate: ['0', '9999-99-99'], centuryWindow: 1950 };

@@ -100,6 +100,7 @@ function assemble(col: usize, table: usize, out: usize): i32 {
   const second = part(DatePart.Second, 0);
   const time = <i64>((part(DatePart.Hour, 0) * 60 + minute) * 60 + second) * 1000000 + part(DatePart.Fraction, 0);
   if (minute > 59 || second > 59 || time > MICROS_A_DAY || part(DatePart.ZoneMinute, 0) > 59) return INVALID;
+  if (part(DatePart.ZoneHour, 0) > 23) return INVALID;
   const zone = (part(DatePart.ZoneSign, 1) - 1) * (part(DatePart.ZoneHour, 0) * 60 + part(DatePart.ZoneMinute, 0));
   const micros = days * MICROS_A_DAY + time - <i64>zone * 60000000;
   // Hour 24 is the next day's start, but the year 10000 is beyond most readers.

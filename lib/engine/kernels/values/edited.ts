@@ -35,6 +35,8 @@ export function readEdited(col: usize, from: usize, end: usize, out: usize): i32
   let started = false;
   let anyDigit = false;
   let signs = 0;
+  // The first of the two characters of CR or DB.
+  let credit = -1;
   let negative = false;
   start(0, 0);
   for (let slot = <i32>load<u8>(slots); slot !== PictureSlot.End; slot = load<u8>(++slots)) {
@@ -55,8 +57,9 @@ export function readEdited(col: usize, from: usize, end: usize, out: usize): i32
     } else if (slot === PictureSlot.Edge) {
       if (!isPadding(character)) return INVALID;
     } else if (slot === PictureSlot.Credit) {
-      if (isCreditLetter(character)) negative = true;
-      else if (negative || !isFill(character)) return INVALID;
+      if (negative || (credit >= 0 && !isCreditOrFill(credit, character))) return INVALID;
+      negative = credit >= 0 && !isFill(credit);
+      credit = character;
     } else {
       const inserted = slot === PictureSlot.Separator ? separatorOf(col) : slot;
       if (character !== inserted && (started || !isPadding(character))) return INVALID;
@@ -95,10 +98,13 @@ function isSign(character: i32): bool {
   return character === PLUS || character === MINUS;
 }
 
-/** A letter of CR or DB. */
 // @inline
-function isCreditLetter(character: i32): bool {
-  return character === UPPER_C || character === UPPER_R || character === UPPER_D || character === UPPER_B;
+function isCreditOrFill(first: i32, second: i32): bool {
+  return (
+    (first === UPPER_C && second === UPPER_R) ||
+    (first === UPPER_D && second === UPPER_B) ||
+    (isFill(first) && isFill(second))
+  );
 }
 
 // @inline
