@@ -20,6 +20,7 @@ interface DateForm {
 
 const MONTHS = 'JAN FEB MAR APR MAY JUN JUL AUG SEP OCT NOV DEC'.split(' ');
 const ISO = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d)?(?:\.(\d{1,6})0*)?(Z|[+-]\d\d(?::\d\d)?)?)?$/;
+const FIRST = '0001-01-01T00:00:00.000000';
 const LAST = '9999-12-31T23:59:59.999999';
 const DAY = 86_400_000;
 const padded = (number: number, width: number): string => String(number).padStart(width, '0');
@@ -30,6 +31,7 @@ function plainMoment(value: string): string {
   const time = new Date(`${day}T${minutes}${seconds}${zone.length === 3 ? `${zone}:00` : zone}`).toJSON();
   if (!time || !new Date(day).toJSON().startsWith(day))
     refuseValue('is not a date or timestamp such as 2024-02-29T13:30:05');
+  if (time.startsWith('0000') && day > '0001') return FIRST;
   return time.startsWith('+') ? LAST : time.slice(0, 20) + fraction.padEnd(6, '0');
 }
 
@@ -89,6 +91,7 @@ export function dateCodec(
       ? new Date(Date.parse(`${year}-01-01`) + (Number(ordinal) - 1) * DAY).toJSON().slice(0, 10)
       : `${year}-${month}-${two('day', '01')}`;
     const fraction = said('fraction') || '0';
+    if (said('hour') === '24' && /[1-9]/.test(fraction)) return undefined;
     const zone = said('zoneHour') ? `${said('zoneHour')}:${two('zoneMinute')}` : '';
     try {
       const clock = `${two('hour')}:${two('minute')}:${two('second')}.${truncatesFraction ? fraction.slice(0, 6) : fraction}`;
@@ -155,11 +158,13 @@ export const timeCodec = (stored: FieldCodec, separator: string): FieldCodec => 
   read(bytes) {
     const text = stored.read(bytes);
     if (!text) return text === '' ? null : text;
-    const [, hour, minute, second = '00', half] = /^(\d\d?)[.:]?(\d\d)(?:[.:]?(\d\d))?(?: ([AP])M)?$/.exec(text) ?? [];
+    const [, hour, minute, second = '00', half] =
+      /^(\d\d|\d(?!\d))[.:]?(\d\d)(?:[.:]?(\d\d))?(?: ([AP])M)?$/.exec(text) ?? [];
     // Db2 writes the end of a day as 12:00 AM.
     if (half === 'A' && `${hour}${minute}${second}` === '120000') return '24:00:00';
-    return (
-      hour && `${padded(half ? (Number(hour) % 12) + (half === 'P' ? 12 : 0) : Number(hour), 2)}:${minute}:${second}`
-    );
+    if (!hour) return undefined;
+    const time = `${padded(half ? (Number(hour) % 12) + (half === 'P' ? 12 : 0) : Number(hour), 2)}:${minute}:${second}`;
+    const onDial = !half || (Number(hour) >= 1 && Number(hour) <= 12) || time === '00:00:00';
+    return onDial && /^(([01]\d|2[0-3]):[0-5]\d:[0-5]\d|24:00:00)$/.test(time) ? time : undefined;
   },
 });

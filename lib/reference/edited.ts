@@ -57,15 +57,19 @@ export function editedCodec(
 
   function unedit(given: string): string | undefined {
     const characters = [...given.padEnd(symbols.length + credit.length)];
-    let [digits, started] = ['', false];
+    let [digits, started, anyDigit] = ['', false, false];
     for (const [i, symbol] of symbols.entries()) {
       const character = symbol === 'V' ? '' : (characters.shift() as string);
-      const padding = /^[ *$+\-\P{ASCII}]$/u.test(character);
+      // No sign or currency symbol floats into a 9, and check protection ends at the first digit.
+      const padding = symbol === '9' ? /^[ *]$/.test(character) : /^[ *$+\-\P{ASCII}]$/u.test(character);
+      const isProtected = character === '*' && holdsDigit[i] && !anyDigit;
+      anyDigit ||= Boolean(holdsDigit[i]) && /\d/.test(character);
       if (holdsDigit[i]) digits += /\d/.test(character) ? character : '0';
       if (holdsDigit[i] ? /\d/.test(character) : !floats(symbol) && character === shown(symbol))
         started ||= holdsDigit[i] || symbol === '.';
-      else if (!padding || (started && character !== '*' && (holdsDigit[i] || !floats(symbol)))) return undefined;
+      else if (!padding || (started && !isProtected && (holdsDigit[i] || !floats(symbol)))) return undefined;
     }
+    if (/[+-].*[+-]/.test(given) || (credit && given.includes('-'))) return undefined;
     const rest = characters.join('');
     if (!/^(CR|DB|[ *]*) *$/.test(rest) || !(/\d/.test(given) || blankIsZero)) return undefined;
     return fromDigits(given.includes('-') || /^[CD]/.test(rest), digits, scale);
@@ -82,9 +86,10 @@ export function editedCodec(
       const given = isUnfilled(bytes, 0) ? null : text.read(bytes);
       if (typeof given !== 'string') return given;
       const unpunched = picture.includes('S') ? given.replace(/[{}A-R](?= *$)/, (mark) => overpunch(mark)) : given;
-      if (implied === undefined && !given.includes(shown('.')))
-        return unedit(given) ?? (given.trim() ? undefined : null);
-      return unedit(given) ?? spelledNumber(unpunched, implied ?? 0, shown('.'));
+      if (!given.trim()) return unedit(given) ?? null;
+      if (!storage.signed && unpunched.includes('-')) return undefined;
+      const free = (implied !== undefined || given.includes(shown('.'))) && !/e/i.test(unpunched);
+      return unedit(given) ?? (free ? spelledNumber(unpunched, implied ?? 0, shown('.')) : undefined);
     },
   };
 }

@@ -156,6 +156,13 @@ export class RecordReading {
     if (this.#isCutOff(item, bytes)) return undefined;
     const value = this.codecs.column(item).read(bytes);
     const { limit, type, flags } = unmasked(column.reader);
+    if (
+      value &&
+      type.kind === 'float' &&
+      Number.isFinite(Number(value)) &&
+      !Number.isFinite(Math.fround(Number(value)))
+    )
+      return undefined;
     if (!value || !limit || !(flags & Flag.Totalled)) return value;
     // A narrower type, as with --types classic, cannot hold all that the field can.
     try {
