@@ -4,7 +4,7 @@ import { blankOf } from '../../engine/plan/page-tables.js';
 import type { Finding } from '../../model/finding.js';
 import { type CodePage, findCodePage } from '../../text/codepages.js';
 import { speaksAgainst } from '../sense/codepage.js';
-import type { Counted } from './fields.js';
+import type { Counted } from './evidence.js';
 import { counted } from './records.js';
 
 /** The examples of all the fields in one page are judged together, since each field may have few. */

@@ -1,54 +1,12 @@
-// The rules for single fields, and for the gaps between them.
-
-import { basename } from 'node:path';
-import { MOST_DISTINCT, type Streak, type Tally, VARIED, type WatchCounts } from '../../engine/census/counts.js';
-import type { FieldWatch, GapWatch } from '../../engine/census/watches.js';
-import type { DecodeRules } from '../../engine/plan/rules.js';
-import type { ProblemCode } from '../../model/codes.js';
+import { MOST_DISTINCT, type Tally, type WatchCounts } from '../../engine/census/counts.js';
+import type { FieldWatch } from '../../engine/census/watches.js';
 import type { Finding } from '../../model/finding.js';
-import { type Item, walk } from '../../model/layout.js';
+import type { Item } from '../../model/layout.js';
 import { traitsOf } from '../../model/storages.js';
-import type { Settled } from '../../options/options.js';
-import { counted } from './records.js';
+import { type Context, type Counted, convincing, dense, finding, OTHER_VERSION, varyingData } from './evidence.js';
 
-export interface Counted {
-  watch: FieldWatch;
-  counts: WatchCounts;
-}
-
-interface Context {
-  rules: DecodeRules;
-  dataset: Settled;
-  /** Of the file, and of this table. */
-  records: number;
-  rows: number;
-}
-
-/** A sign that true data shows now and then counts from this many records, if it is in this share of those between its first and last. */
-const DENSE = { least: 3, share: 0.3 };
 /** True text hardly ever fills its field and has a gap too, while a flag that moved into it may mostly be blank. */
 const GAPPED_SHARE = 0.1;
-/** Chance gives so many different values in a row about once in 100,000 fields. Fewer do if they are all there are. */
-const STREAK = { distinct: 7, whole: 4 };
-
-export function finding(code: ProblemCode, item: Item, tally: Tally, cause: string, remedy: string): Finding {
-  const where = { file: basename(item.place.file), line: item.place.line, text: item.place.text?.replace(/\s+/g, ' ') };
-  return { code, where, field: item.name, cause: `${item.name} ${cause}`, ...counted(tally), remedy };
-}
-
-const convincing = (streak: Streak | undefined): Streak | undefined =>
-  streak && streak.distinct.length >= (streak.unbroken ? STREAK.whole : STREAK.distinct) ? streak : undefined;
-
-/** Only the records in which the field is filled can show the sign. */
-function dense(
-  tally: Tally | undefined,
-  { seen }: WatchCounts,
-  { records }: Context,
-  share = DENSE.share,
-): Tally | undefined {
-  if (!tally || tally.count < DENSE.least) return undefined;
-  return tally.count >= share * (tally.last - tally.first + 1) * Math.min(1, seen / records) ? tally : undefined;
-}
 
 /** At most one finding for what a field holds, and one for its nulls. */
 export function fieldFindings(watch: FieldWatch, counts: WatchCounts, context: Context): Finding[] {
@@ -65,8 +23,6 @@ export function fieldFindings(watch: FieldWatch, counts: WatchCounts, context: C
   const value = accentFinding(watch, counts) ?? rules[watch.kind](watch, counts, context);
   return [value, nullFinding(watch, counts)].filter((found) => found !== undefined);
 }
-
-const OTHER_VERSION = 'The copybook may be of another version than the file.';
 
 function binaryFinding(
   { item, littleEndian }: FieldWatch,
@@ -276,12 +232,6 @@ function varyingFinding({ item }: FieldWatch, counts: WatchCounts): Finding | un
   );
 }
 
-/** Data that is the same wherever the gap is there is a constant, which tells nothing. */
-function varyingData({ signs, hash, seen }: WatchCounts, perRecord = true): Tally | undefined {
-  const data = signs?.data;
-  return data && (hash === VARIED || (perRecord && data.count < seen)) ? data : undefined;
-}
-
 function accentFinding({ item }: FieldWatch, { signs = {} }: WatchCounts): Finding | undefined {
   const { accentShifted, unshifted } = signs;
   if (!accentShifted || (unshifted?.count ?? 0) >= accentShifted.count) return undefined;
@@ -349,60 +299,4 @@ export function shortRecordFinding(fields: Counted[], { rules, rows }: Context):
     );
   }
   return undefined;
-}
-
-export function gapFinding(
-  { role, item, offset, length }: GapWatch,
-  counts: WatchCounts,
-  { rules, dataset }: Context,
-): Finding | undefined {
-  const chain = rules.lookup.chain(item);
-  // Counts are of records, so in an array they cannot be set against the number of gaps.
-  const data = varyingData(counts, !chain.slice(role === 'slots' ? 1 : 0).some(({ occurs }) => occurs));
-  if (!data) return undefined;
-  const lost = 'data that varies, and is not in the output';
-  switch (role) {
-    case 'filler': {
-      const before = [...walk(chain.slice(-1))].findLast(
-        (other) => other.storage && !other.filler && other.offset < offset,
-      );
-      const group = chain.slice(1, -1).find(({ filler }) => !filler);
-      const remedy = `${before ? `${before.name} may have grown into it, or a field was added there. ` : ''}Give it a name to keep its bytes.`;
-      const bytes = `at bytes ${offset}-${offset + length - 1}${group ? ` of the record, in ${group.name},` : ''}`;
-      return finding('unread-data', { ...item, name: 'FILLER' }, data, `${bytes} holds ${lost}`, remedy);
-    }
-    case 'slots':
-      return finding(
-        'unread-data',
-        item,
-        data,
-        `has unused elements with ${lost}`,
-        'Check its count. They may be left over from an earlier record.',
-      );
-    case 'rest':
-      return finding(
-        'unread-data',
-        item,
-        data,
-        `is followed by ${lost}`,
-        `It is shorter than the other views. ${OTHER_VERSION}`,
-      );
-    case 'tail':
-      return finding(
-        'length',
-        item,
-        data,
-        'has data beyond the end of the layout, which is not in the output',
-        tailRemedy(item, dataset),
-      );
-  }
-}
-
-function tailRemedy(record: Item, { unload, reserveMax }: Settled): string {
-  if (unload === 'nopad')
-    return 'A NOPAD record has no bytes to spare, so its later columns are wrong. Try --unload unload.';
-  const array = !reserveMax && [...walk([record])].some(({ occurs }) => occurs?.dependingOn);
-  return array
-    ? 'If its arrays are stored at their greatest size, give --reserve-max.'
-    : 'The copybook may lack its last fields.';
 }

@@ -5,7 +5,9 @@ import type { Compiled } from '../../engine/plan/compile.js';
 import type { Finding } from '../../model/finding.js';
 import type { Settled } from '../../options/options.js';
 import { codePageFindings } from './code-pages.js';
-import { type Counted, fieldFindings, gapFinding, shortRecordFinding } from './fields.js';
+import type { Counted } from './evidence.js';
+import { fieldFindings, shortRecordFinding } from './fields.js';
+import { gapFinding } from './gaps.js';
 import { type FileFacts, recordFindings } from './records.js';
 
 export function findingsOf(
