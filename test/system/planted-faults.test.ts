@@ -61,6 +61,7 @@ const DATASETS = {
     centuryWindow: 1950,
     noDate: ['99991231'],
     mask: { CARD: 'last4' },
+    accept: ['nulled'],
     when: { AS_TEXT: 'KIND = ZERO', AS_NUMBER: 'KIND = 1' },
   },
   unload: { ddl: join(folder, 'unload.ddl'), loadCard: join(folder, 'unload.card') },

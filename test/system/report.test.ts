@@ -28,7 +28,9 @@ describe.runIf(available(installDebian('chromium', 'chromium'), 'Chromium'))('th
         '05 POINTS REDEFINES AMOUNT PIC 9(5).',
       ),
       'r.dat': encodeText(findCodePage('037'), records.join('')),
-      'ironlake.yaml': `datasets:\n  r: {data: r.dat, copybook: r.cpy, recordFormat: F, maxRejects: 1, mask: {CARD: last4}, when: {AMOUNT: KIND = 'A', POINTS: otherwise}}`,
+      'p.cpy': cobol('01 P.', '05 PRICE PIC 999V99.'),
+      'p.dat': encodeText(findCodePage('037'), '001000020001?50'),
+      'ironlake.yaml': `datasets:\n  r: {data: r.dat, copybook: r.cpy, recordFormat: F, maxRejects: 1, mask: {CARD: last4}, when: {AMOUNT: KIND = 'A', POINTS: otherwise}}\n  p: {data: p.dat, copybook: p.cpy, recordFormat: F, maxRejects: 1}`,
     });
     expect(ironlake(['convert', 'ironlake.yaml', '--out', 'out'], { cwd }).status).toBe(0);
     expect(ironlake(['report', 'out', '--title', HOSTILE], { cwd }).status).toBe(0);
@@ -48,7 +50,7 @@ describe.runIf(available(installDebian('chromium', 'chromium'), 'Chromium'))('th
     expect(await page.locator('img, script').count()).toBe(0);
     expect(await page.locator('h1').textContent()).toBe(HOSTILE);
     expect(await page.locator('.verdict').textContent()).toMatch(
-      /^Converted, with many rejects.*1 record could not be read/,
+      /^Converted, with many rejects.*2 records could not be read/,
     );
     expect(await page.locator('td.value').allTextContents()).toEqual(
       expect.arrayContaining([HOSTILE, '************9876', '12.50']),

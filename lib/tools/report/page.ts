@@ -134,7 +134,7 @@ ${[...otherWarnings(dataset), ...gaps].map((warning) => html`<p class="warn">${w
 ${verified && !error && verification(verified)}
 ${layout && html`<h3>Layout</h3>${byteMap(layout.layout, layout.isMasked)}`}
 ${facts.tables.map((table) => columns(table, facts))}
-${rejects.length > 0 && html`<h3>Rejects${rejects.length < dataset.rejected && `: the first ${rejects.length} of ${grouped(dataset.rejected)}`}</h3>${rejects.map(reject)}`}
+${rejects.length > 0 && html`<h3>Rejects${rejects.length < dataset.rejected && `: the first ${rejects.length} of ${grouped(dataset.rejected)}`}</h3>${rejects.map((one) => reject(one, dataset.options?.mask !== undefined))}`}
 </section>\n`;
 }
 
@@ -170,10 +170,11 @@ function columns({ name, profiles, columns }: Facts['tables'][0], { dataset, ver
 ${profiles.map(row)}</table></div>`;
 }
 
-/** The bad bytes, with some on either side. */
-function reject({ record, offset, field, reason, hex = '', start = 0, length = 0 }: Reject): Markup {
+/** The bad bytes, with some on either side. A masked dataset's were not kept. */
+function reject({ record, offset, field, reason, hex = '', start = 0, length = 0 }: Reject, masked: boolean): Markup {
   const [from, to] = [Math.max(0, start - 48), start + Math.min(length, 256) + 48];
   const bytes = (first: number, end: number): string => hex.slice(2 * first, 2 * end).replace(/..(?=.)/g, '$& ');
-  return html`<p>Record ${record}, at byte ${grouped(offset)}: <b>${field}</b> ${reason?.startsWith(`${field} `) ? reason.slice(field.length + 1) : reason}</p>
-<div class="hex">${from > 0 && '… '}${bytes(from, start)} ${length > 0 && html`<mark>${bytes(start, to - 48)}</mark>`} ${bytes(to - 48, to)}${2 * to < hex.length && ' …'}</div>\n`;
+  const why = html`<p>Record ${record}, at byte ${grouped(offset)}: <b>${field}</b> ${reason?.startsWith(`${field} `) ? reason.slice(field.length + 1) : reason}</p>\n`;
+  if (masked) return why;
+  return html`${why}<div class="hex">${from > 0 && '… '}${bytes(from, start)} ${length > 0 && html`<mark>${bytes(start, to - 48)}</mark>`} ${bytes(to - 48, to)}${2 * to < hex.length && ' …'}</div>\n`;
 }

@@ -2,6 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { localPlaces } from '../../../lib/local/spark.js';
 import { replaceInManifest, restore } from '../../stored/release-0.1.0.js';
 import { ironlake } from '../../support/cli.js';
 import { hasPostgres, startPostgres } from '../../support/postgres.js';
@@ -24,7 +25,7 @@ describe.runIf(hasSpark() && hasPostgres())('the tables of release 0.1.0', () =>
     expect(ironlake(['convert', 'ironlake.yaml', '--out', 'lake'], { cwd }).status).toBe(0);
     // A load's id hashes its paths, so they must read as they did when it was stored.
     replaceInManifest(join(cwd, 'lake'), cwd, 'FOLDER');
-    const places = { catalog: catalog(), bronze: () => ({ manifest: join(cwd, 'lake/conversion_manifest.json') }) };
+    const places = localPlaces(join(cwd, 'lake'));
     const { port, user: username, password } = postgres;
     const secret = JSON.stringify({ host: '127.0.0.1', port, dbname: 'postgres', username, password });
     const options = { sources: ['crm'], environment: { IRONLAKE_SECRET_CRM: secret } };
