@@ -5,7 +5,7 @@ import { layoutFrom } from '../layouts/index.js';
 import type { ProblemCode } from '../model/codes.js';
 import { type Finding, openFindings } from '../model/finding.js';
 import { describe, IronlakeError, type Problem, problemOf } from '../model/problem.js';
-import { joinCrc32 } from './crc32.js';
+import { checksumText, joinCrc32 } from './crc32.js';
 import { addExactly } from './exact.js';
 import { isNote, reportFindings, strictProblem, summarise } from './findings.js';
 import { isMasked, maskedProblem } from './masks.js';
@@ -66,7 +66,7 @@ export async function commit(
   const open = openFindings({ findings });
   if (dataset.strict && open.length > 0) return { ...failed(strictProblem(open)), findings };
 
-  const checksum = `crc32:${sum.crc32.toString(16).padStart(8, '0')}`;
+  const checksum = checksumText(sum.crc32);
   return {
     name: dataset.name,
     status: 'ok',

@@ -25,3 +25,6 @@ function multiply(a: number, b: number): number {
   }
   return product >>> 0;
 }
+
+/** As a manifest has it. */
+export const checksumText = (crc: number): string => `crc32:${crc.toString(16).padStart(8, '0')}`;

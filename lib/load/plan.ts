@@ -56,9 +56,7 @@ async function makePlan(given: Options, store: Store, wantedChunkSize: number): 
 
   // Cobrix's segment ids count from the start of the file.
   const splittable = container.splittable && !compiled.segments;
-  const wanted = splittable ? Math.max(wantedChunkSize, size / MAX_CHUNKS) : Math.max(1, size);
-  const chunkSize = Math.ceil(wanted / (stride ?? 1)) * (stride ?? 1);
-  const chunks = Math.max(1, Math.ceil(size / chunkSize));
+  const { chunkSize, chunks } = cutInto(size, splittable ? wantedChunkSize : Math.max(1, size), stride);
   return {
     version: 2,
     dataset,
@@ -75,4 +73,10 @@ async function makePlan(given: Options, store: Store, wantedChunkSize: number): 
     warnings: [...warnings, ...literalNotes(dataset, compiled.rules)].map((warning) => maskedProblem(warning, dataset)),
     misfit: misfit && maskedProblem(misfit, dataset),
   };
+}
+
+/** Chunks of about `wanted` bytes, each a whole number of fixed records. */
+export function cutInto(size: number, wanted: number, stride = 1): Pick<Plan, 'chunkSize' | 'chunks'> {
+  const chunkSize = Math.ceil(Math.max(wanted, size / MAX_CHUNKS) / stride) * stride;
+  return { chunkSize, chunks: Math.max(1, Math.ceil(size / chunkSize)) };
 }

@@ -6,7 +6,7 @@ import { schemaOf } from '../../engine/plan/columns.js';
 import { compile, totalKey } from '../../engine/plan/compile.js';
 import { takeSample } from '../../input/take-sample.js';
 import { loadLayout } from '../../layouts/index.js';
-import { joinCrc32 } from '../../load/crc32.js';
+import { checksumText, joinCrc32 } from '../../load/crc32.js';
 import { addExactly } from '../../load/exact.js';
 import { needsMaskKey } from '../../load/masks.js';
 import type { DatasetManifest, Plan, TableManifest } from '../../load/model.js';
@@ -152,7 +152,7 @@ function account(result: Verified, manifest: DatasetManifest, spans: Compared[])
   };
   agree(
     'the source file has changed since it was converted: its checksum',
-    `crc32:${crc.toString(16).padStart(8, '0')}`,
+    checksumText(crc),
     manifest.source?.checksum,
   );
   for (const [name, count] of Object.entries(counts)) agree(name, `${count}`, `${manifest[name as 'records']}`);

@@ -15,6 +15,8 @@ export const FATES = [
 ] as const;
 export type Fate = (typeof FATES)[number];
 
+export const rank = (fate: Fate): number => FATES.indexOf(fate);
+
 export const FATE_WORDS: Record<Fate, string> = {
   equal: 'equal',
   equalInValue: 'equal in value',

@@ -10,10 +10,9 @@ import { toDigits } from '../../reference/decimal.js';
 import { referenceMask } from '../../reference/masks.js';
 import { leftOver, pathOf, type Row, RowShape } from '../../reference/row.js';
 import type { Slot } from '../../reference/walker.js';
-import { type Difference, FATES, type Fate } from './model.js';
+import { type Difference, rank } from './model.js';
 import { isMasked, MASKED_BYTE, RecordReading } from './reading.js';
 
-const rank = (fate: Fate): number => FATES.indexOf(fate);
 const [INVALID, IN_VALUE, EQUAL, MASKED, DIFFERENT] = (
   ['invalid', 'equalInValue', 'equal', 'masked', 'different'] as const
 ).map(rank) as [number, number, number, number, number];

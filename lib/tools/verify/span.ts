@@ -12,7 +12,7 @@ import { messageOf } from '../../model/problem.js';
 import type { Store } from '../../model/store.js';
 import { charactersOf } from '../../reference/characters.js';
 import { RecordMatch } from '../../reference/fast/matcher.js';
-import { type Difference, differ, FATES, type Fate, newResult, type Verified } from './model.js';
+import { type Difference, differ, FATES, type Fate, newResult, rank, type Verified } from './model.js';
 import { Lines, type Parts, UnreadablePart } from './parts.js';
 import { RejectChecker } from './rejects.js';
 import { TableCheck } from './table.js';
@@ -42,7 +42,6 @@ export function compareSpan(plan: Plan, span: Span, context: SpanContext): Promi
   return withEngine(plan, (engine) => new Comparison(plan, span, context, engine).run());
 }
 
-const rank = (fate: Fate): number => FATES.indexOf(fate);
 const [FILLER, INVALID, IN_VALUE, EQUAL, BEYOND] = (
   ['filler', 'invalid', 'equalInValue', 'equal', 'beyondLayout'] as const
 ).map(rank) as [number, number, number, number, number];

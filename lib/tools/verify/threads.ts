@@ -6,6 +6,7 @@ import { CONTAINERS } from '../../input/containers/index.js';
 import { strideOf } from '../../input/records/framing.js';
 import type { Plan, Span } from '../../load/model.js';
 import type { Output } from '../../load/output.js';
+import { cutInto } from '../../load/plan.js';
 import { CHUNK_SIZE, findSpans } from '../../local/convert.js';
 import { FileStore } from '../../local/file-store.js';
 import { inParallel, openPool } from '../../local/pool.js';
@@ -84,8 +85,7 @@ function inChunks(whole: Plan): Plan {
   const { dataset, source } = whole;
   const stride = strideOf(dataset);
   const size = source.size - (dataset.filePrefix ?? 0) - (dataset.fileSuffix ?? 0);
-  const chunkSize = Math.ceil((dataset.chunkSize ?? CHUNK_SIZE) / (stride ?? 1)) * (stride ?? 1);
-  const chunks = Math.max(1, Math.ceil(size / chunkSize));
+  const cut = cutInto(size, dataset.chunkSize ?? CHUNK_SIZE, stride);
   const scan = stride === undefined || dataset.parent !== undefined;
-  return { ...whole, chunkSize, chunks, splittable: true, scan, records: stride && Math.ceil(size / stride) };
+  return { ...whole, ...cut, splittable: true, scan, records: stride && Math.ceil(size / stride) };
 }
